@@ -6,15 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from simwarehouse.results.spool import gather
+from simwarehouse.results.spool import gather, row_count, whole_block
 
 Tables = Mapping[str, pd.DataFrame]
 
 
 def group_measures(tables: Tables, warmup_s: float, duration_s: float) -> list[dict[str, Any]]:
     """A line counts for the group whose robot completed it. Empty where the fleet has no groups."""
-    robots = tables["robots"]
-    if not (robots["group"] != "").any():
+    if not any(whole_block(tables, "robots")["group"].tolist()):
         return []
     trips = gather(tables, "trips", lambda rows: rows[["robot", "assigned_s", "end_s", "outcome"]])
     lines = gather(tables, "lines", lambda rows: rows.loc[rows["trip"] >= 0, ["trip", "release_s", "completed_s"]])
@@ -23,7 +22,7 @@ def group_measures(tables: Tables, warmup_s: float, duration_s: float) -> list[d
     )
     lines = lines.assign(robot=trips["robot"].to_numpy()[lines["trip"]])
     found = []
-    for name, group in robots.groupby("group", sort=False):
+    for name, group in tables["robots"].groupby("group", sort=False):
         own_trips, own_lines, own_charges = (
             rows[rows["robot"].isin(group["robot"])] for rows in (trips, lines, charges)
         )
@@ -52,8 +51,9 @@ def gate_measures(tables: Tables, warmup_s: float, duration_s: float) -> list[di
 
     A wait that never ended counts as far as it went. `in_use` is the mean number of robots that held it.
     """
-    if (crossings := tables["crossings"]).empty:
+    if not row_count(tables, "crossings"):
         return []
+    crossings = tables["crossings"]
     crossings, found = crossings[crossings["end_s"] >= warmup_s], []
     for (kind, name), rows in crossings.groupby(["kind", "name"], observed=True):
         start_s = rows["start_s"].fillna(rows["end_s"])

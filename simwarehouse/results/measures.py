@@ -11,7 +11,7 @@ from simwarehouse.results.classes import gate_measures, group_measures
 from simwarehouse.results.costs import battery_life, itemised_bill, quantities_of
 from simwarehouse.results.energy import energy_measures
 from simwarehouse.results.limit import find_limit
-from simwarehouse.results.spool import arrays, blocks, gather
+from simwarehouse.results.spool import Block, arrays, blocks, count_of, length, row_count, whole_block
 from simwarehouse.results.tables import ACTIVITIES, FAULT_KINDS, STATUSES
 from simwarehouse.results.text.terms import Terms, terms_of
 from simwarehouse.scenario import Scenario
@@ -37,13 +37,12 @@ def summarise(
     `need` is its `fleet_need`, for transports.
     """
     warmup_s = scenario.warmup
-    robots = tables["robots"]
-    completed = sum((lines["completed_s"].to_numpy() >= warmup_s).sum() for lines in blocks(tables, "lines"))
-    use = station_use(tables, warmup_s, duration_s)
+    robots, faults = whole_block(tables, "robots"), whole_block(tables, "faults")
+    completed = sum((lines["completed_s"] >= warmup_s).sum() for lines in blocks(tables, "lines"))
+    use = _station_use(tables, warmup_s, duration_s)
     bay_s, busy_s = use["bay_s"].sum(), use["busy_s"].sum()
     arrived_s, start_s = arrays(tables, "charges", "arrived_s", "start_s")
     waits_s = (start_s - arrived_s)[start_s >= warmup_s]
-    fault, fault_kind = tables["faults"]["fault"].to_numpy(), tables["faults"]["kind"].to_numpy()
     summary = {
         "format": FORMAT,
         "name": scenario.name,
@@ -60,7 +59,7 @@ def summarise(
         "due": _punctuality(
             np.concatenate([_on_time(each, warmup_s, duration_s) for each in blocks(tables, "orders")])
         ),
-        "robots": {"count": len(robots), "survived": robots["died_s"].isna().sum()},
+        "robots": {"count": length(robots), "survived": np.isnan(robots["died_s"]).sum()},
         "energy_wh": {key: robots[f"{key}_wh"].sum() for key in ("initial", "charged", "used", "final")},
         "network": _network(tables, bay_s),
         "charging": {
@@ -69,8 +68,8 @@ def summarise(
             "bay_utilisation": busy_s / bay_s if bay_s else None,
         },
         **energy_measures(scenario, tables, duration_s),
-        "time_s": {activity: robots[f"{activity}_s"].to_numpy().sum() for activity in ACTIVITIES},
-        "faults": {f"{kind}s": len(set(fault[fault_kind == kind])) for kind in FAULT_KINDS},
+        "time_s": {activity: robots[f"{activity}_s"].sum() for activity in ACTIVITIES},
+        "faults": {f"{kind}s": len(set(faults["fault"][faults["kind"] == kind])) for kind in FAULT_KINDS},
         **({"fleet_need": need} if need else {}),
     }
     return completed_summary({key: _plain(value) for key, value in summary.items()}, scenario, tables) | {
@@ -83,7 +82,7 @@ def completed_summary(summary: dict[str, Any], scenario: Scenario, tables: Table
     warmup_s, duration_s = summary["warmup_s"], summary["duration_s"]
     later: dict[str, Callable[[], object]] = {
         "work": lambda: _earlier_work(tables),
-        "storage_given_up": lambda: (tables["places"]["use"] == "given_up").sum(),
+        "storage_given_up": lambda: count_of(tables, "places", "use", "given_up"),
         "order_time_all_s": lambda: _all_order_times(tables, warmup_s, duration_s),
         "worked": lambda: _worked(tables, warmup_s, duration_s),
         "dockings": lambda: _dockings(tables, warmup_s, duration_s),
@@ -102,7 +101,11 @@ def completed_summary(summary: dict[str, Any], scenario: Scenario, tables: Table
 
 def station_use(tables: Tables, start_s: float, end_s: float) -> pd.DataFrame:
     """For each station between two times: bay-seconds in service and in use, their ratio, charges and the mean wait."""
-    stations = pd.Index(tables["stations"]["station"])
+    return pd.DataFrame(_station_use(tables, start_s, end_s), pd.Index(tables["stations"]["station"]))
+
+
+def _station_use(tables: Tables, start_s: float, end_s: float) -> dict[str, NDArray[Any]]:
+    stations = pd.Index(whole_block(tables, "stations")["station"])
 
     def by_station(station: NDArray[np.int64], values: NDArray[Any]) -> Floats:
         return np.bincount(stations.get_indexer(station) + 1, values, len(stations) + 1)[1:].astype(float)
@@ -115,14 +118,13 @@ def station_use(tables: Tables, start_s: float, end_s: float) -> pd.DataFrame:
     busy_s = by_station(visited, np.nan_to_num(finish_s.clip(start_s, end_s) - begin_s.clip(start_s, end_s)))
     begun = (start_s <= begin_s) & (begin_s <= end_s)
     charges, waited_s = by_station(visited, begun), by_station(visited[begun], (begin_s - arrived_s)[begun])
-    columns = {
+    return {
         "bay_s": bay_s,
         "busy_s": busy_s,
         "charges": charges.astype(np.int64),
         "utilisation": busy_s / np.where(bay_s > 0, bay_s, np.nan),
         "mean_wait_s": waited_s / np.where(charges > 0, charges, np.nan),
     }
-    return pd.DataFrame(columns, stations)
 
 
 def _successive(station: NDArray[np.int64]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
@@ -140,18 +142,18 @@ def _network(tables: Tables, bay_s: float) -> dict[str, Any]:
     bays, station_cost = arrays(tables, "stations", "bays", "cost")
     closed_s, link_cost = arrays(tables, "links", "closed_s", "cost")
     links, max_links = arrays(tables, "sites", "links", "max_links")
-    actions = tables["decisions"]["action"].array
+    actions = whole_block(tables, "decisions")["action"].tolist()
     return {
         "stations": (bays > 0).sum(),
-        "relays": ((tables["stations"]["role"].array == "relay") & (bays > 0)).sum(),
+        "relays": ((whole_block(tables, "stations")["role"] == "relay") & (bays > 0)).sum(),
         "bays": bays.sum(),
         "peak_bays": int(in_service.max(initial=bays.sum())),
         "links": np.isnan(closed_s).sum(),
         "cost": station_cost.sum() + link_cost.sum(),
         "bay_hours": bay_s / HOUR_S,
-        "unmet": (actions == "unmet").sum(),
+        "unmet": actions.count("unmet"),
         "overload": np.maximum(links - max_links, 0)[max_links >= 0].sum(),
-        "moves": (actions == "move").sum(),
+        "moves": actions.count("move"),
     }
 
 
@@ -166,10 +168,10 @@ def _earlier_work(tables: Tables) -> str:
     return "pallets" if len(pods) and (pods < 0).all() else "pods"
 
 
-def _order_times(orders: pd.DataFrame, warmup_s: float) -> Floats:
-    release_s = orders["release_s"].to_numpy()
-    measured = (orders["status"].array == "completed") & (release_s >= warmup_s)
-    seconds: Floats = (orders["completed_s"].to_numpy() - release_s)[measured]
+def _order_times(orders: Block, warmup_s: float) -> Floats:
+    release_s = orders["release_s"]
+    measured = (orders["status"] == "completed") & (release_s >= warmup_s)
+    seconds: Floats = (orders["completed_s"] - release_s)[measured]
     return seconds
 
 
@@ -177,7 +179,7 @@ def _all_order_times(tables: Tables, warmup_s: float, duration_s: float) -> dict
     """An order that is open or rejected counts until the end, so leaving one undone is never quicker than doing it."""
     seconds, unfinished = [], 0
     for orders in blocks(tables, "orders"):
-        release_s, undone = orders["release_s"].to_numpy(), orders["status"].array != "completed"
+        release_s, undone = orders["release_s"], orders["status"] != "completed"
         seconds.append((np.where(undone, duration_s, orders["completed_s"]) - release_s)[release_s >= warmup_s])
         unfinished += undone[release_s >= warmup_s].sum()
     return {**_spread(np.concatenate(seconds)), "unfinished": unfinished}
@@ -188,12 +190,12 @@ def _worked(tables: Tables, warmup_s: float, duration_s: float) -> dict[str, Any
     edges = np.arange(0, duration_s + HOUR_S, HOUR_S).clip(warmup_s, duration_s)
     change, completed = np.zeros(len(edges)), 0
     for block in blocks(tables, "lines"):
-        release_s, end_s = block["release_s"].to_numpy(), np.fmin(block["completed_s"].to_numpy(), duration_s)
-        kept = (block["status"].array != "rejected") & (end_s >= warmup_s)
+        release_s, end_s = block["release_s"], np.fmin(block["completed_s"], duration_s)
+        kept = (block["status"] != "rejected") & (end_s >= warmup_s)
         first = edges[1:-1].searchsorted(release_s[kept], "right")
         last = np.maximum(edges[1:-1].searchsorted(end_s[kept]), first)
         change += np.bincount(first, minlength=len(edges)) - np.bincount(last + 1, minlength=len(edges))
-        completed += (block["completed_s"].to_numpy() >= warmup_s).sum()
+        completed += (block["completed_s"] >= warmup_s).sum()
     hours = np.diff(edges)[change.cumsum()[:-1] > 0].sum() / HOUR_S
     return {"hours": hours, "lines_per_h": completed / hours if hours else 0.0}
 
@@ -204,15 +206,15 @@ def _dockings(tables: Tables, warmup_s: float, duration_s: float) -> dict[str, A
     seconds = (end_s - start_s)[start_s >= warmup_s]
     return {
         "count": len(seconds),
-        "per_robot_day": len(seconds) * DAY_S / (duration_s - warmup_s) / len(tables["robots"]),
+        "per_robot_day": len(seconds) * DAY_S / (duration_s - warmup_s) / row_count(tables, "robots"),
         "mean_s": seconds.mean() if len(seconds) else None,
     }
 
 
-def _on_time(orders: pd.DataFrame, warmup_s: float, duration_s: float) -> NDArray[np.bool_]:
+def _on_time(orders: Block, warmup_s: float, duration_s: float) -> NDArray[np.bool_]:
     """An order that is still open counts as late once it is overdue, and not at all before."""
-    release_s, completed_s, due_s = (orders[key].to_numpy() for key in ("release_s", "completed_s", "due_s"))
-    decided = ~np.isnan(due_s) & ((orders["status"].array != "open") | (due_s < duration_s))
+    release_s, completed_s, due_s = (orders[key] for key in ("release_s", "completed_s", "due_s"))
+    decided = ~np.isnan(due_s) & ((orders["status"] != "open") | (due_s < duration_s))
     on_time: NDArray[np.bool_] = (completed_s <= due_s)[decided & (release_s >= warmup_s)]
     return on_time
 
@@ -226,8 +228,7 @@ def _punctuality(on_time: NDArray[np.bool_]) -> dict[str, Any]:
 
 
 def _counts(tables: Tables, name: str) -> dict[str, Any]:
-    statuses = gather(tables, name, lambda rows: rows["status"]).array
-    return {"released": len(statuses), **{status: (statuses == status).sum() for status in STATUSES}}
+    return {"released": row_count(tables, name), **{each: count_of(tables, name, "status", each) for each in STATUSES}}
 
 
 def _spread(values: Floats) -> dict[str, float | None]:

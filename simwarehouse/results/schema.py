@@ -10,6 +10,11 @@ import pandas as pd
 
 Kind = type[int] | type[float] | type[str] | type[bool] | tuple[str, ...]
 """A tuple lists the values of a categorical column."""
+Columns = dict[str, Any]
+"""Rows of a table as an array for each column: numpy's for numbers, and pandas's for text and categories.
+
+In a short run, making DataFrames and taking their columns would take longer than computing every measure.
+"""
 
 
 @dataclass(frozen=True)
@@ -18,27 +23,28 @@ class Table:
     """What one row stands for."""
     columns: dict[str, Kind]
 
-    def typed(self, columns: Mapping[str, Any] | pd.DataFrame) -> pd.DataFrame:
-        """A frame of this table's columns, with their types. A categorical column may be given as positions."""
+    def typed(self, columns: Mapping[str, Any] | pd.DataFrame) -> Columns:
+        """Copies of this table's columns, with their types. A categorical column may be given as positions."""
         if not any(len(columns[name]) for name in self.columns):
-            return self._empty.copy()
-        return pd.DataFrame({name: _typed(columns[name], kind) for name, kind in self.columns.items()})
+            return dict(self._empty)
+        return {name: _typed(columns[name], kind) for name, kind in self.columns.items()}
+
+    def frame(self, columns: Mapping[str, Any] | pd.DataFrame) -> pd.DataFrame:
+        return pd.DataFrame(self.typed(columns))
 
     @cached_property
-    def _empty(self) -> pd.DataFrame:
-        """A run has many empty tables, and copying one is ten times as quick as making it."""
-        return pd.DataFrame({name: _typed((), kind) for name, kind in self.columns.items()})
+    def _empty(self) -> Columns:
+        return {name: _typed((), kind) for name, kind in self.columns.items()}
 
 
 def _typed(values: Any, kind: Kind) -> Any:
-    """An array, not a Series: making those takes longer than a short run does."""
     if kind is str:
         return pd.array(values, "string")
     if not isinstance(kind, tuple):
-        return np.asarray(values, kind)
-    if (positions := np.asarray(values)).dtype.kind in "iuf":
-        return pd.Categorical.from_codes(positions.astype(int), dtype=_categories(kind))
-    return pd.Categorical(values, dtype=_categories(kind))
+        return np.array(values, kind)
+    if (positions := np.asarray(values)).dtype.kind not in "iuf":
+        return pd.Categorical(values, dtype=_categories(kind))
+    return pd.Categorical.from_codes(positions.astype(int), dtype=_categories(kind))
 
 
 @cache

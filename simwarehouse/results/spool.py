@@ -6,8 +6,7 @@ import tempfile
 import weakref
 from collections import UserDict
 from collections.abc import Callable, Iterator, Mapping
-from functools import partial
-from typing import IO, Any, TypeVar
+from typing import IO, Any, NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -15,10 +14,21 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from simwarehouse.errors import InputError
+from simwarehouse.results.schema import Columns
 
 BLOCK_ROWS = 2**16
+_ALIGNMENT = 64
 
+Block = Mapping[str, Any]
+"""Rows as `Columns`, which must not be changed."""
 Part = TypeVar("Part", pd.DataFrame, pd.Series)
+
+
+class _Place(NamedTuple):
+    """Where a block lies in the file. The `pieces` count from `start`: a pickle, then the arrays that it refers to."""
+
+    start: int
+    pieces: list[slice]
 
 
 class Spool:
@@ -28,8 +38,27 @@ class Spool:
         self._file: IO[bytes] | None = None
         self._size = 0
 
-    def write(self, block: pd.DataFrame) -> slice:
-        data, start = memoryview(pickle.dumps(block, pickle.HIGHEST_PROTOCOL)), self._size
+    def write(self, block: Columns) -> Any:
+        """Gives the place that `read` takes."""
+        buffers: list[pickle.PickleBuffer] = []
+        outline = memoryview(pickle.dumps(block, pickle.HIGHEST_PROTOCOL, buffer_callback=buffers.append))
+        start, pieces = self._size - self._size % mmap.ALLOCATIONGRANULARITY, []
+        for data in (outline, *(buffer.raw() for buffer in buffers)):
+            self._append(memoryview(bytes(-self._size % _ALIGNMENT)))
+            pieces.append(slice(self._size - start, self._size - start + len(data)))
+            self._append(data)
+        return _Place(start, pieces)
+
+    def read(self, place: Any) -> Columns:
+        """The arrays lie on the file, so only those that are used are read. They hold it open while they live."""
+        assert self._file
+        start, pieces = place
+        # Mapping moves no file position, which threads and forked processes would share.
+        content = memoryview(mmap.mmap(self._file.fileno(), pieces[-1].stop, access=mmap.ACCESS_COPY, offset=start))
+        block: Columns = pickle.loads(content[pieces[0]], buffers=[content[piece] for piece in pieces[1:]])
+        return block
+
+    def _append(self, data: memoryview) -> None:
         try:
             if self._file is None:
                 self._file = tempfile.TemporaryFile(buffering=0, prefix="simwarehouse-")  # noqa: SIM115
@@ -42,33 +71,25 @@ class Spool:
                 f"{tempfile.tempdir or 'The temporary folder'}: the run's records cannot be kept here: "
                 f"{error.strerror}. Make room, or set TMPDIR to a folder on a larger disk."
             ) from None
-        return slice(start, self._size)
-
-    def read(self, place: slice) -> pd.DataFrame:
-        assert self._file
-        # Mapping moves no file position, which threads and forked processes would share.
-        with mmap.mmap(self._file.fileno(), place.stop, access=mmap.ACCESS_READ) as content:
-            block: pd.DataFrame = pickle.loads(content[place])
-        return block
 
 
 class SpooledTable:
     """Full blocks in a spool, and the rest of the rows in memory."""
 
-    def __init__(self, spool: Spool, places: list[slice], rest: pd.DataFrame) -> None:
+    def __init__(self, spool: Spool, places: list[slice], rest: Columns) -> None:
         self._spool, self._places, self._rest = spool, tuple(places), rest
 
-    def blocks(self) -> Iterator[pd.DataFrame]:
+    def blocks(self) -> Iterator[Columns]:
         yield from map(self._spool.read, self._places)
-        if len(self._rest) or not self._places:
+        if length(self._rest) or not self._places:
             yield self._rest
 
 
 class Tables(UserDict[str, Any]):
-    """DataFrames by name. One that lies in a spool is read when it is first asked for, and then kept."""
+    """DataFrames by name. Each is made from its columns or its spool when it is first asked for, and then kept."""
 
     def __getitem__(self, name: str) -> pd.DataFrame:
-        if isinstance(self.data[name], SpooledTable):
+        if not isinstance(self.data[name], pd.DataFrame):
             self.data[name] = _whole(self, name)
         table: pd.DataFrame = self.data[name]
         return table
@@ -77,40 +98,76 @@ class Tables(UserDict[str, Any]):
         return Tables, ({name: _whole(self, name) for name in self},)
 
 
+class _ColumnsOfFrame(Mapping[str, Any]):
+    def __init__(self, frame: pd.DataFrame) -> None:
+        self._frame = frame
+
+    def __getitem__(self, name: str) -> Any:
+        column = self._frame[name]
+        return column.to_numpy() if isinstance(column.dtype, np.dtype) else column.array
+
+    def __iter__(self) -> Iterator[str]:
+        yield from self._frame.columns
+
+    def __len__(self) -> int:
+        return len(self._frame.columns)
+
+
 def arrow_blocks(tables: Mapping[str, pd.DataFrame], name: str) -> Iterator[pa.Table]:
     """A table in at least one block. The blocks are the same wherever it lies, so its Parquet file is too."""
-    table, convert = _as_kept(tables, name), partial(pa.Table.from_pandas, preserve_index=False, nthreads=1)
-    if isinstance(table, SpooledTable):
-        return map(convert, table.blocks())
-    whole = convert(table)
-    return (whole.slice(start, BLOCK_ROWS) for start in range(0, max(len(whole), 1), BLOCK_ROWS))
+    table = _as_kept(tables, name)
+    rest = table.blocks() if isinstance(table, SpooledTable) else iter([table])
+    first = pa.Table.from_pandas(pd.DataFrame(next(rest), copy=False), preserve_index=False, nthreads=1)
+    yield from (first.slice(start, BLOCK_ROWS) for start in range(0, max(len(first), 1), BLOCK_ROWS))
+    for block in rest:
+        yield pa.table([pa.array(values, from_pandas=True) for values in block.values()], schema=first.schema)
 
 
-def blocks(tables: Mapping[str, pd.DataFrame], name: str) -> Iterator[pd.DataFrame]:
+def blocks(tables: Mapping[str, pd.DataFrame], name: str) -> Iterator[Block]:
     """A table's rows in order, in at least one block, without holding the whole of a spooled table in memory."""
     table = _as_kept(tables, name)
-    return table.blocks() if isinstance(table, SpooledTable) else iter([table])
+    if isinstance(table, SpooledTable):
+        return table.blocks()
+    return iter([_ColumnsOfFrame(table) if isinstance(table, pd.DataFrame) else table])
+
+
+def whole_block(tables: Mapping[str, pd.DataFrame], name: str) -> Block:
+    """All the rows of a table that is seldom long."""
+    table = _as_kept(tables, name)
+    return table if isinstance(table, dict) else _ColumnsOfFrame(tables[name])
+
+
+def length(block: Block) -> int:
+    return len(next(iter(block.values())))
+
+
+def row_count(tables: Mapping[str, pd.DataFrame], name: str) -> int:
+    return sum(map(length, blocks(tables, name)))
 
 
 def gather(tables: Mapping[str, pd.DataFrame], name: str, choose: Callable[[pd.DataFrame], Part]) -> Part:
     """What `choose` makes of a table's rows, without holding the whole of a spooled table in memory."""
     table = _as_kept(tables, name)
     if not isinstance(table, SpooledTable):
-        return choose(table)
-    # A view of one column would keep all the block's columns of that type alive.
-    return pd.concat([choose(block).copy() for block in table.blocks()], ignore_index=True)
+        return choose(pd.DataFrame(table) if isinstance(table, dict) else table)
+    return pd.concat([choose(pd.DataFrame(block, copy=False)).copy() for block in table.blocks()], ignore_index=True)
 
 
 def arrays(tables: Mapping[str, pd.DataFrame], name: str, *columns: str) -> list[NDArray[Any]]:
-    """Some whole columns of numbers. In a short run, pandas would take many times as long over each step with them."""
-    parts = [[block[column].to_numpy(copy=True) for column in columns] for block in blocks(tables, name)]
-    return [np.concatenate(each) for each in zip(*parts, strict=True)]
+    """Copies of some whole columns of numbers."""
+    parts = [[block[column].copy() for column in columns] for block in blocks(tables, name)]
+    return parts[0] if len(parts) == 1 else [np.concatenate(each) for each in zip(*parts, strict=True)]
+
+
+def count_of(tables: Mapping[str, pd.DataFrame], name: str, column: str, value: str) -> int:
+    """The number of rows that have this value in a column."""
+    return sum(int(np.count_nonzero(block[column] == value)) for block in blocks(tables, name))
 
 
 def _whole(tables: Tables, name: str) -> pd.DataFrame:
     return gather(tables, name, lambda block: block)
 
 
-def _as_kept(tables: Mapping[str, pd.DataFrame], name: str) -> pd.DataFrame | SpooledTable:
-    table: pd.DataFrame | SpooledTable = (tables.data if isinstance(tables, Tables) else tables)[name]
+def _as_kept(tables: Mapping[str, pd.DataFrame], name: str) -> pd.DataFrame | Columns | SpooledTable:
+    table: pd.DataFrame | Columns | SpooledTable = (tables.data if isinstance(tables, Tables) else tables)[name]
     return table

@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from simwarehouse.demand.workload import NumberedNames, Workload
+from simwarehouse.results.schema import Columns
 from simwarehouse.results.spool import SpooledTable, Tables
 from simwarehouse.results.tables import NODE_KINDS, STATUSES, TABLES
 from simwarehouse.sim.engine.recorder import frame_of
@@ -79,7 +80,7 @@ def _places(warehouse: Warehouse) -> list[tuple[object, ...]]:
     ]
 
 
-def _lines(warehouse: Warehouse, status: Codes) -> pd.DataFrame | SpooledTable:
+def _lines(warehouse: Warehouse, status: Codes) -> Columns | SpooledTable:
     workload, orders = warehouse.workload, warehouse.orders
     item_names = pd.array(workload.item_names, "string")
 
@@ -97,7 +98,7 @@ def _lines(warehouse: Warehouse, status: Codes) -> pd.DataFrame | SpooledTable:
     return warehouse.recorder.table_in_blocks("lines", len(status), columns)
 
 
-def _orders(warehouse: Warehouse, line_status: Codes) -> pd.DataFrame | SpooledTable:
+def _orders(warehouse: Warehouse, line_status: Codes) -> Columns | SpooledTable:
     workload, count = warehouse.workload, len(warehouse.workload.order_names)
 
     def by_order(extreme: np.ufunc, values: NDArray[Any] | None, blank: float) -> NDArray[Any]:

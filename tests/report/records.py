@@ -13,7 +13,7 @@ def table(name, rows):
     """Columns that a row leaves out are 0, empty or the first of their values."""
     columns = TABLES[name].columns
     blank = {key: kind[0] if isinstance(kind, tuple) else kind() for key, kind in columns.items()}
-    return TABLES[name].typed(pd.DataFrame([blank | row for row in rows], columns=list(columns)))
+    return TABLES[name].frame(pd.DataFrame([blank | row for row in rows], columns=list(columns)))
 
 
 def corridor(name="corridor", notes=(), **replaced):

@@ -13,7 +13,7 @@ import pandas as pd
 import rainflow
 from numpy.typing import NDArray
 
-from simwarehouse.results.spool import arrays
+from simwarehouse.results.spool import arrays, length, whole_block
 from simwarehouse.scenario import Scenario
 from simwarehouse.units import DAY_S, HOUR_S
 
@@ -25,30 +25,32 @@ Floats = NDArray[np.float64]
 
 def battery_life(scenario: Scenario, tables: Mapping[str, pd.DataFrame], duration_s: float) -> dict[str, Any]:
     """The summary's `battery_life`: an entry for each group, and the `years` of the one that lasts least."""
-    robots = tables["robots"]
+    robots = whole_block(tables, "robots")
+    fleet, group_of = length(robots), np.array(robots["group"].tolist(), object)
     owner, start_s, *levels_wh = arrays(tables, "charges", "robot", "start_s", "start_wh", "end_wh")
     order = np.lexsort((start_s, owner))
     order = order[~np.isnan(start_s[order])]
     owner, turns_wh = owner[order], np.column_stack(levels_wh)[order]
-    firsts = owner.searchsorted(np.arange(len(robots) + 1))
+    firsts = owner.searchsorted(np.arange(fleet + 1))
     capacity_wh, initial_wh, final_wh, used_wh = (
-        robots[f"{key}_wh"].to_numpy() for key in ("capacity", "initial", "final", "used")
+        robots[f"{key}_wh"] for key in ("capacity", "initial", "final", "used")
     )
     capacity_wh = np.where(capacity_wh > 0, capacity_wh, np.inf)
-    spares = spare_batteries(scenario, int(tables["stations"]["bays"].sum()))
+    spares = spare_batteries(scenario, int(whole_block(tables, "stations")["bays"].sum()))
     groups, kinds = [], {group.name: group for group in scenario.fleet.groups}
-    for name, own in robots.groupby("group", sort=False).indices.items():
-        kind = scenario.robot_settings(kinds.get(str(name)))
+    for name in dict.fromkeys(group_of):
+        kind, own = scenario.robot_settings(kinds.get(str(name))), np.flatnonzero(group_of == name)
         sample = own[:: int(np.diff(firsts)[own].sum()) // _MOST_CHARGES + 1]
         traces = [
-            np.r_[initial_wh[n], turns_wh[firsts[n] : firsts[n + 1]].ravel(), final_wh[n]] / capacity_wh[n]
+            np.array([initial_wh[n], *turns_wh[firsts[n] : firsts[n + 1]].ravel().tolist(), final_wh[n]])
+            / capacity_wh[n]
             for n in sample
         ]
         depth, mean, count = np.vstack([cycles_of(trace) for trace in traces]).T
         # The cycles say how hard the energy was on the battery. How much was used is known exactly.
         used, cycled = float(np.mean(used_wh[own] / capacity_wh[own])), float(depth @ count)
         wear = used * full_cycles(depth, mean, count, kind["depth_exponent"]) / cycled if cycled else 0.0
-        per_year = wear * scenario.costs.hours_per_year * HOUR_S / duration_s / (1 + spares / len(robots))
+        per_year = wear * scenario.costs.hours_per_year * HOUR_S / duration_s / (1 + spares / fleet)
         groups.append(
             {
                 "group": str(name),
@@ -64,7 +66,7 @@ def battery_life(scenario: Scenario, tables: Mapping[str, pd.DataFrame], duratio
     groups.sort(key=lambda group: [*kinds, ""].index(group["group"]))
     return {
         "years": min((group["years"] for group in groups if group["years"]), default=None),
-        "full_cycles_per_year": sum(group["full_cycles_per_year"] * group["robots"] for group in groups) / len(robots),
+        "full_cycles_per_year": sum(group["full_cycles_per_year"] * group["robots"] for group in groups) / fleet,
         "groups": groups,
     }
 
@@ -75,8 +77,9 @@ def spare_batteries(scenario: Scenario, bays: int) -> int:
 
 def cycles_of(trace: Sequence[float] | Floats) -> Floats:
     """Rows of depth, mean and count for a trace that repeats. Begun at its highest, every cycle closes."""
-    levels = np.roll(trace, -int(np.argmax(trace))).tolist()
-    found = [cycle[:3] for cycle in rainflow.extract_cycles([*levels, levels[0]]) if cycle[0] > 1e-9]
+    levels = np.asarray(trace).tolist()
+    top = levels.index(max(levels))
+    found = [cycle[:3] for cycle in rainflow.extract_cycles(levels[top:] + levels[: top + 1]) if cycle[0] > 1e-9]
     return np.array(found, np.float64).reshape(-1, 3)
 
 

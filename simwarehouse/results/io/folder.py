@@ -109,8 +109,8 @@ def _read_run_table(folder: Path, name: str, written: Container[str]) -> pd.Data
     """A table that is newer than the run is empty."""
     path, table, later = folder / f"{name}.parquet", TABLES[name], _LATER_COLUMNS.get(name, {}).items()
     if name in _LATER_TABLES and path.name not in written and not path.exists():
-        return table.typed(dict.fromkeys(table.columns, ()))
-    return read_table(path, lambda frame: table.typed(frame.assign(**{k: v for k, v in later if k not in frame})))
+        return table.frame(dict.fromkeys(table.columns, ()))
+    return read_table(path, lambda frame: table.frame(frame.assign(**{k: v for k, v in later if k not in frame})))
 
 
 def replace_report(folder: Path, page: str, yardstick: Mapping[str, Any]) -> Path:

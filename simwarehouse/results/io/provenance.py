@@ -76,6 +76,11 @@ def class_file(text: str, folder: Path) -> tuple[Path, str] | None:
     return ((folder / os.path.expanduser(file)).absolute(), name) if file.endswith(".py") else None
 
 
+def names_own_class(scenario: Scenario) -> bool:
+    """Whether a run loads code of the user's, from a file or from a module."""
+    return any(":" in text for text in attrgetter(*CLASS_KEYS)(scenario))
+
+
 def _user_classes(scenario: Scenario) -> dict[str, tuple[Path, str]]:
     texts = attrgetter(*CLASS_KEYS)(scenario)
     found = {key: class_file(text, scenario.folder) for key, text in zip(CLASS_KEYS, texts, strict=True)}

@@ -42,24 +42,33 @@ class Instants:
 
     def rows(self, tables: Mapping[str, pd.DataFrame], name: str, start: str, columns: str) -> Rows:
         """Those of a table's rows that are under way at any of the instants, with `end_s` and the `columns`."""
-        names, parts = [start, "end_s", *columns.split()], []
-        for block in blocks(tables, name):
-            kept = np.flatnonzero(self.before(block[start].to_numpy()) < self.before(block["end_s"].to_numpy()))
-            parts.append([block[key].to_numpy()[kept].astype(float, copy=False) for key in names])
-        return dict(zip(names, map(np.concatenate, zip(*parts, strict=True)), strict=True))
+        kept = [self.before(block[start]) < self.before(block["end_s"]) for block in blocks(tables, name)]
+        count, first = sum(map(np.count_nonzero, kept)), 0
+        found = {key: np.empty(count) for key in (start, "end_s", *columns.split())}
+        for block, own in zip(blocks(tables, name), map(np.flatnonzero, kept), strict=True):
+            for key, values in found.items():
+                values[first : first + len(own)] = block[key][own]
+            first += len(own)
+        return found
 
     def count(self, start_s: ArrayLike, end_s: ArrayLike, weights: ArrayLike = 1.0) -> Floats:
         """How many rows are under way at each instant."""
+        if not np.size(start_s) or not np.any(weights):
+            return np.zeros(len(self.times))
         first, last = self.before(start_s), self.before(end_s)
-        size, weights = len(self.times) + 1, np.broadcast_to(weights, first.shape) * (first < last)
+        size, weights = len(self.times) + 1, np.multiply(weights, first < last, dtype=float)
         return np.cumsum(np.bincount(first, weights, size) - np.bincount(last, weights, size), dtype=float)[:-1]
 
     def find(self, rows: Rows, key: str, start: str, wanted: Floats, at: NDArray[np.intp]) -> Rows:
         """For each of the `wanted` keys, its row that is under way at the instant numbered `at`, or else NaN."""
-        size, first = len(self.times) + 1, self.before(rows[start])
-        order = np.argsort(codes := rows[key] * size + first, kind="stable")
-        found = np.append(order, -1)[codes[order].searchsorted(wanted * size + at, "right") - 1]
-        row = {name: values[found] if len(values) else np.full(len(at), np.nan) for name, values in rows.items()}
+        if not (count := len(rows[key])):
+            return {name: np.full(len(at), np.nan) for name in rows}
+        # Key, first instant and row in one number: sorting those is ten times as quick as a stable argsort.
+        size = len(self.times) + 1
+        codes = np.sort((rows[key].astype(np.int64) * size + self.before(rows[start])) * count + np.arange(count))
+        found = codes.searchsorted((np.nan_to_num(wanted).astype(np.int64) * size + at + 1) * count) - 1
+        position = codes[found] % count
+        row = {name: values[position] for name, values in rows.items()}
         hit = (found >= 0) & (row[key] == wanted) & ~(row["end_s"] <= self.times[at])
         return {name: np.where(hit, values, np.nan) for name, values in row.items()}
 

@@ -1,13 +1,12 @@
 """What the robots, the pickers and the bays were doing at each of many instants."""
 
 from collections.abc import Mapping
-from operator import itemgetter
 
 import numpy as np
 import pandas as pd
 
 from simwarehouse.results.limit.instants import Floats, Instants, Mask, Rows
-from simwarehouse.results.spool import arrays, blocks, gather
+from simwarehouse.results.spool import arrays, blocks, count_of, row_count, whole_block
 from simwarehouse.scenario import Scenario
 from simwarehouse.scenario.sections.work import Staffing
 from simwarehouse.units import DAY_S, HOUR_S
@@ -31,21 +30,20 @@ class FloorState:
 
     def __init__(self, scenario: Scenario, tables: Mapping[str, pd.DataFrame], instants: Instants) -> None:
         self.scenario, self.tables, self.instants = scenario, tables, instants
-        self.robots = len(tables["robots"])
+        self.robots = row_count(tables, "robots")
         stages = "lifted_s arrived_s service_start_s service_end_s"
         self.trips = instants.rows(tables, "trips", "assigned_s", f"robot pod pickup lines {stages}")
         self.visits = instants.rows(tables, "charges", "chosen_s", "robot arrived_s start_s")
-        self.moves = instants.rows(tables, "moves", "start_s", "robot source target metres to_charge")
         self.gate_waits = waits = _gate_waits(tables)
         self.at_gates = instants.count(waits["arrived_s"], waits["end_s"])
-        self.faults = {key: column.to_numpy() for key, column in tables["faults"].items()}
+        self.faults = {key: np.asarray(column) for key, column in whole_block(tables, "faults").items()}
         self._read_pickers()
         self._read_shelves()
         self._read_bays()
         self._read_driving()
         self.working = instants.count(self.trips["assigned_s"], self.trips["end_s"])
         self.broken = self._under_way("breakdown")
-        dead = instants.count(died_s := tables["robots"]["died_s"], np.full(len(died_s), np.nan))
+        dead = instants.count(died_s := whole_block(tables, "robots")["died_s"], np.full(len(died_s), np.nan))
         self.free = np.maximum(self.robots - self.working - self.visiting - self.broken - dead, 0)
         self.free_by_group = self._free_by_group() if scenario.fleet.has_classes else {}
         """Empty unless groups are limited in what they do."""
@@ -66,7 +64,7 @@ class FloorState:
 
     def _read_pickers(self) -> None:
         instants, trips, settings = self.instants, self.trips, self.scenario.workstations
-        numbers = range(int((self.tables["nodes"]["kind"] == "workstation").sum()))
+        numbers = range(count_of(self.tables, "nodes", "kind", "workstation"))
         staffed = np.zeros(len(instants.times))
         for number in numbers:
             on_shift = self._during(settings.shifts, number) | (not settings.shifts)
@@ -89,14 +87,14 @@ class FloorState:
         instants, tables, settings = self.instants, self.tables, self.scenario.tours
         self.at_shelves, being_picked = np.zeros((2, len(instants.times)))
         if self.has_tours:
-            end_s, lines = (np.asarray(gather(tables, "trips", itemgetter(key))) for key in ("end_s", "lines"))
+            end_s, lines = arrays(tables, "trips", "end_s", "lines")
             shelves = sum(
                 ((each["action"] == "pick") & (lines[each["trip"]] > 0)).sum() for each in blocks(tables, "stops")
             )
             pick_s = settings.pick_s * max(lines.sum() / max(shelves, 1), 1)
             for block in blocks(tables, "stops"):
-                arrived_s, picks = block["arrived_s"].to_numpy(), block["action"] == "pick"
-                left_s = np.fmin(block["left_s"].to_numpy(), end_s[block["trip"]])
+                arrived_s, picks = block["arrived_s"], block["action"] == "pick"
+                left_s = np.fmin(block["left_s"], end_s[block["trip"]])
                 self.at_shelves += instants.count(arrived_s, left_s, picks)
                 being_picked += instants.count(np.maximum(block["left_s"] - pick_s, arrived_s), left_s, picks)
         self.walkers = (settings.pickers or 0) * self.has_tours
@@ -119,7 +117,7 @@ class FloorState:
         self.queueing = instants.count(visits["arrived_s"], np.fmin(visits["start_s"], visits["end_s"]))
         self.bays, self.bays_out = np.zeros((2, len(instants.times)))
         faults, cut = self.faults, self._under_way("cut") > 0
-        stations, times, counts = (self.tables["bays"][key].to_numpy() for key in ("station", "time_s", "bays"))
+        stations, times, counts = arrays(self.tables, "bays", "station", "time_s", "bays")
         for station in np.unique(stations):
             own = stations == station
             bays = np.append(0, counts[own])[times[own].searchsorted(instants.times, "right")]
@@ -132,9 +130,9 @@ class FloorState:
         self.no_bay = (self.bays == 0) & (not everywhere)
         self.bays_full = self.no_bay | (instants.share(self.charging, self.bays, WINDOW_S) >= FULL) & (not everywhere)
 
-        power = self.tables["power"]
-        start_s, end_s = power["start_s"].to_numpy(), power["end_s"].to_numpy()
-        watts = power["grid_wh"].to_numpy() * HOUR_S / np.maximum(end_s - start_s, 1e-9)
+        power = whole_block(self.tables, "power")
+        start_s, end_s = power["start_s"], power["end_s"]
+        watts = power["grid_wh"] * HOUR_S / np.maximum(end_s - start_s, 1e-9)
         self.drawn_w = np.append(0.0, watts)[start_s.searchsorted(instants.times, "right")]
         cap_w, bay_w = chargers.site_power_w or np.inf, chargers.power_w / chargers.efficiency
         self.capped = (self.drawn_w >= FULL * cap_w) & ((self.bays * bay_w >= cap_w) | everywhere)
@@ -150,15 +148,22 @@ class FloorState:
 
     def _read_driving(self) -> None:
         """Gives each move the share of it that was lost to `traffic`, and to a way round a `block`."""
-        instants, moves, trips = self.instants, self.moves, self.trips
+        instants, trips, columns = self.instants, self.trips, "robot source target metres to_charge"
         self.blocked = self._under_way("block") > 0
+        if self.scenario.traffic.model == "free" and not self.blocked.any() and not self.walkers:
+            # Nothing holds a robot up on its way, so the longest table need not be read.
+            self.moves = {key: np.empty(0) for key in ("robot", "start_s", "end_s", "traffic", "block")}
+            self.cut_off, self.going_round = np.zeros((2, len(instants.times)))
+            self.in_traffic = self.at_gates
+            return
+        self.moves = moves = instants.rows(self.tables, "moves", "start_s", columns)
         lift_s = self.scenario.fleet.lift_s
         lifting = sum(instants.count(trips[key] - lift_s, trips[key]) for key in ("lifted_s", "end_s"))
         on_job = instants.count(trips["assigned_s"], trips["end_s"])
         driving = instants.count(moves["start_s"], moves["end_s"], 1 - moves["to_charge"])
         held = np.maximum(on_job - driving - lifting - self.picked - self.at_pickers - self.at_shelves, 0)
         # No record times a wait in traffic, so the run's total is shared out by how slow each move was.
-        waited_s = float(self.tables["robots"]["traffic_s"].sum())
+        waited_s = float(whole_block(self.tables, "robots")["traffic_s"].sum())
         waited_s = max(waited_s - float((self.gate_waits["end_s"] - self.gate_waits["arrived_s"]).sum()), 0.0)
         cut_off_s = instants.total(held * self.blocked)[-1]
         self.cut_off = held * self.blocked * min(waited_s / max(cut_off_s, 1e-9), 1)
@@ -176,7 +181,7 @@ class FloorState:
 
     def _detours(self) -> Floats:
         """The share of the way that moves begun during a block drove beyond the shortest route, from a sample."""
-        moves, lanes = self.moves, self.tables["lanes"]
+        moves = self.moves
         during = self.blocked[self.instants.before(moves["start_s"])] & (moves["metres"] > 0)
         if not during.any():
             return np.zeros(len(during))
@@ -185,7 +190,8 @@ class FloorState:
 
         sample = np.flatnonzero(during)[:: -(-during.sum() // _DETOURS_MEASURED)]
         sources, targets, metres = (moves[key][sample] for key in ("source", "target", "metres"))
-        lanes, size = lanes.sort_values("length_m").drop_duplicates(["source", "target"]), len(self.tables["nodes"])
+        lanes = self.tables["lanes"].sort_values("length_m").drop_duplicates(["source", "target"])
+        size = row_count(self.tables, "nodes")
         graph = csr_array((lanes["length_m"], (lanes["source"], lanes["target"])), (size, size))
         shortest = [
             dijkstra(graph, indices=int(source), limit=most)[int(target)]

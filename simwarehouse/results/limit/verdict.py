@@ -25,7 +25,7 @@ from simwarehouse.results.limit.waits import (
     first_that_holds,
     sample_waits,
 )
-from simwarehouse.results.spool import blocks, gather
+from simwarehouse.results.spool import blocks, count_of, row_count, whole_block
 from simwarehouse.scenario import Scenario
 from simwarehouse.units import HOUR_S
 
@@ -47,20 +47,19 @@ def find_limit(scenario: Scenario, tables: Mapping[str, pd.DataFrame], duration_
     waits = sample_waits(scenario, tables, duration_s)
     hours = _Hours(waits, scenario.warmup, duration_s)
     wait_s = waits.seconds.sum(axis=0) / max(waits.lines, 1)
-    statuses = gather(tables, "lines", lambda lines: lines["status"])
-    rejected = int((statuses == "rejected").sum())
+    lines, rejected = row_count(tables, "lines"), count_of(tables, "lines", "status", "rejected")
     first, second = (int(each) for each in 1 + np.argsort(-wait_s[1:], kind="stable")[:2])
     cause = first if _is_limit(wait_s[first], wait_s.sum()) else DEMAND
     if cause == DEMAND and wait_s[1:].sum() >= max(2 * _LEAST_SHARE * wait_s.sum(), _LEAST_S):
         cause = UNCLEAR
 
-    if len(tables["deaths"]):
+    if row_count(tables, "deaths"):
         cause, spans, facts = _of_deaths(waits, hours)
         evidence = _evidence(waits, cause, hours.within(spans)) | facts
         sentence = sentences.of_deaths(CAUSES[cause], spans, evidence)
-    elif rejected > _FEW * len(statuses) or (rejected and cause == DEMAND):
+    elif rejected > _FEW * lines or (rejected and cause == DEMAND):
         cause, spans, evidence = BAYS, [], {"lacking": "range", "lines_rejected": rejected}
-        sentence = sentences.of_rejections(rejected, len(statuses))
+        sentence = sentences.of_rejections(rejected, lines)
     else:
         spans = hours.of(first if cause == UNCLEAR else cause) if cause != DEMAND else []
         evidence = _evidence(waits, cause, hours.within(spans))
@@ -163,10 +162,10 @@ def _of_deaths(waits: Waits, hours: _Hours) -> tuple[int, Spans, dict[str, Any]]
 
 def _longest_fault(waits: Waits, cause: int, until_s: float) -> dict[str, Any]:
     """The longest outage or block that began by a time, or else the first. Empty if there was none."""
-    faults = waits.state.tables["faults"]
-    faults = faults[faults["kind"].isin(_FAULTS[cause])].drop_duplicates(["start_s", "end_s"])
-    if faults.empty:
+    tables = waits.state.tables
+    if not (own := np.isin(whole_block(tables, "faults")["kind"], _FAULTS[cause])).any():
         return {}
+    faults = tables["faults"][own].drop_duplicates(["start_s", "end_s"])
     faults = faults[faults["start_s"] <= max(until_s, faults["start_s"].min())]
     longest = faults.loc[(faults["end_s"] - faults["start_s"]).idxmax()]
     times = {"fault_start_s": longest["start_s"], "fault_end_s": longest["end_s"]}

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from simwarehouse.results.limit.instants import Floats, Instants, Mask, Rows
 from simwarehouse.results.limit.state import WINDOW_S, FloorState
-from simwarehouse.results.spool import blocks, gather
+from simwarehouse.results.spool import Block, arrays, blocks, length, whole_block
 from simwarehouse.scenario import Scenario
 
 CAUSES = ("demand", "robots", "bays", "workstations", "pod", "traffic", "outage", "block", "power", "unclear")
@@ -42,7 +42,7 @@ class Waits:
 def sample_waits(scenario: Scenario, tables: Tables, duration_s: float) -> Waits:
     lines, each_s, samples = _samples(tables, scenario.warmup, duration_s)
     even = np.linspace(0, duration_s, _EVEN_INSTANTS, endpoint=False)
-    instants = Instants(np.unique(np.concatenate([even, samples["time_s"], tables["deaths"]["time_s"]])))
+    instants = Instants(np.unique(np.concatenate([even, samples["time_s"], whole_block(tables, "deaths")["time_s"]])))
     state, at = FloorState(scenario, tables, instants), instants.times.searchsorted(samples["time_s"])
     samples |= _trips_of(tables, samples)
     return Waits(state, lines, at, each_s * _causes(state, samples, at), samples["pod"])
@@ -61,10 +61,10 @@ def first_that_holds(*rules: tuple[Mask | bool, NDArray[np.int_] | int]) -> NDAr
 def _samples(tables: Tables, warmup_s: float, duration_s: float) -> tuple[int, float, Rows]:
     """The lines' open times are laid end to end, and cut at even steps."""
 
-    def spans(block: pd.DataFrame) -> tuple[Floats, Floats]:
-        start_s = np.maximum(block["release_s"].to_numpy(), warmup_s)
-        seconds = np.maximum(np.fmin(block["completed_s"].to_numpy(), duration_s) - start_s, 0)
-        return start_s, seconds * (block["status"].array != "rejected")
+    def spans(block: Block) -> tuple[Floats, Floats]:
+        start_s = np.maximum(block["release_s"], warmup_s)
+        seconds = np.maximum(np.fmin(block["completed_s"], duration_s) - start_s, 0)
+        return start_s, seconds * (block["status"] != "rejected")
 
     lines, total_s = np.sum([((each > 0).sum(), each.sum()) for _, each in map(spans, blocks(tables, "lines"))], axis=0)
     each_s = total_s / _SAMPLES
@@ -76,7 +76,7 @@ def _samples(tables: Tables, warmup_s: float, duration_s: float) -> tuple[int, f
         ends = before_s + np.append(0.0, seconds.cumsum())
         own = cuts[(cuts >= before_s) & (cuts < ends[-1])]
         row, before_s = ends.searchsorted(own, "right") - 1, ends[-1]
-        columns = [np.asarray(block[key].array[row]) for key in ("release_s", "completed_s", "trip", "sku")]
+        columns = [np.asarray(block[key][row]) for key in ("release_s", "completed_s", "trip", "sku")]
         parts.append([start_s[row] + own - ends[row], *columns])
     names = "time_s", "release_s", "completed_s", "trip", "sku"
     return int(lines), each_s, dict(zip(names, map(np.concatenate, zip(*parts, strict=True)), strict=True))
@@ -85,17 +85,17 @@ def _samples(tables: Tables, warmup_s: float, duration_s: float) -> tuple[int, f
 def _trips_of(tables: Tables, samples: Rows) -> Rows:
     """Each line's trip. One that is still open has none, and is taken to want the pod that last brought its SKU."""
     trip, unserved = samples["trip"].astype(int), samples["trip"] < 0
-    latest: dict[object, int] = {}
+    latest, wanted = dict[object, int](), np.array(list(set(samples["sku"][unserved])), object)
     for block in blocks(tables, "lines") if unserved.any() else ():
-        served = block[block["sku"].isin(set(samples["sku"][unserved])) & (block["trip"] >= 0)]
-        latest |= dict(zip(served["sku"].tolist(), served["trip"].tolist(), strict=True))
+        served = np.asarray(block["sku"].isin(wanted), bool) & (block["trip"] >= 0)
+        latest |= dict(zip(np.asarray(block["sku"][served]), block["trip"][served].tolist(), strict=True))
     trip[unserved] = [latest.get(sku, -1) for sku in samples["sku"][unserved]]
     found, first = {key: np.full(len(trip), np.nan) for key in ("pod", "robot", "assigned_s")}, 0
     for block in blocks(tables, "trips"):
-        own = (trip >= first) & (trip < first + len(block))
+        own = (trip >= first) & (trip < first + length(block))
         for key, values in found.items():
-            values[own] = block[key].to_numpy()[trip[own] - first]
-        first += len(block)
+            values[own] = block[key][trip[own] - first]
+        first += length(block)
     found["assigned_s"][unserved] = np.nan
     return found
 
@@ -156,9 +156,9 @@ def _is_class_busy(state: FloorState) -> Mask:
 
 def _why_robots_stand_free(state: FloorState) -> NDArray[np.int_]:
     """At each instant, why a line whose pod is at home should wait though a robot has no job."""
-    scenario, timeline = state.scenario, state.tables["timeline"]
+    scenario, timeline = state.scenario, whole_block(state.tables, "timeline")
     limited = bool(scenario.workstations.max_robots or scenario.workstations.order_slots) and state.has_pods
-    lowest = np.interp(state.instants.times, timeline["time_s"], timeline["charge_min"].fillna(0))
+    lowest = np.interp(state.instants.times, timeline["time_s"], np.nan_to_num(timeline["charge_min"]))
     queueing = np.interp(state.instants.times, timeline["time_s"], timeline["queueing"])
     starved = (state.bays_full | state.capped | (state.bays_out > 0)) & (lowest < scenario.charging.reserve + 0.2)
     return first_that_holds(
@@ -181,11 +181,11 @@ def _why_no_robot_is_free(
     waits, by Lindley's recursion (1952).
     """
     instants, every = state.instants, np.arange(len(state.free))
-    assigned_s = np.append(gather(state.tables, "trips", lambda trips: trips["assigned_s"]), np.nan)
+    assigned_s = np.append(arrays(state.tables, "trips", "assigned_s")[0], np.nan)
     waiting, done = np.zeros(len(every)), 0
     for block in blocks(state.tables, "lines"):
         waiting += instants.count(block["release_s"], assigned_s[block["trip"]], block["status"] != "rejected")
-        done += block["completed_s"].count()
+        done += int(np.count_nonzero(~np.isnan(block["completed_s"])))
     lost = np.zeros((len(CAUSES), len(every)))
     lost[idle_for, every] = state.free * (waiting > 0) * ~_is_class_busy(state)
     lost[to_charge, every] += state.queueing

@@ -21,7 +21,7 @@ def planted(tmp_path_factory):
     result = Drives(tmp_path_factory.mktemp("cross"), CROSS, [2, 2], "lanes").run()
 
     def plant(metres, *records):
-        table = TABLES["passages"].typed(pd.DataFrame(list(records), columns=list(TABLES["passages"].columns)))
+        table = TABLES["passages"].frame(pd.DataFrame(list(records), columns=list(TABLES["passages"].columns)))
         return replace(
             result, tables=result.tables | {"passages": table, "robots": result.robots.assign(distance_m=metres)}
         )

@@ -1,5 +1,6 @@
 """Robots put straight onto bays, with no floor. Unless a test says otherwise: 100 Wh, 1 Wh/s and no idle draw."""
 
+import pandas as pd
 import simpy
 
 from simwarehouse.scenario import load_scenario
@@ -54,7 +55,7 @@ class Rig:
             robot.interruptible = False
             robot.settle()
             life.close()
-        self.power = frame_of("power", self.supply.records()["power"])
+        self.power = pd.DataFrame(frame_of("power", self.supply.records()["power"]))
         return [self.ends[robot] for robot in self.lives]
 
     def _live(self, robot, time_s, to_wh):
