@@ -1,7 +1,6 @@
 """The command line. Commands import what is slow inside their functions, so that `--help` is quick."""
 
 import io
-import os
 import sys
 from collections.abc import Callable
 from typing import Annotated
@@ -26,6 +25,7 @@ from simwarehouse.cli.commands import (
 from simwarehouse.cli.commands.app import serve_app
 from simwarehouse.cli.exits import explained, tidy_ending
 from simwarehouse.cli.options import with_groups
+from simwarehouse.cli.startup import on_roomy_stack, set_variables
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -67,18 +67,9 @@ for _name, _command in _COMMANDS.items():
     app.command(_name)(explained(with_groups(_command)))
 
 
-def _spare_address_space() -> None:
-    """Arrow's own allocator reserves a gigabyte at a time, which a cap such as `ulimit -v` counts as used."""
-    if sys.platform != "win32":
-        import resource
-
-        if resource.getrlimit(resource.RLIMIT_AS)[0] != resource.RLIM_INFINITY:
-            os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
-
-
 def main() -> None:
-    _spare_address_space()
+    set_variables()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a name that the terminal cannot encode
     with tidy_ending():
-        app(prog_name="simwarehouse")
+        on_roomy_stack(lambda: app(prog_name="simwarehouse"))

@@ -1,5 +1,6 @@
 """`simwarehouse run`: simulate, write the run folder and print the answer."""
 
+import atexit
 import gc
 from contextlib import nullcontext
 from functools import partial
@@ -7,9 +8,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from simwarehouse.cli.garbage_collection import single_run
 from simwarehouse.cli.options import OutputOptions, ScenarioOptions
 from simwarehouse.cli.presenting import print_results
+from simwarehouse.cli.startup import single_run
 from simwarehouse.cli.terminal import print_rows, progress_bar, say, stdout_to_stderr
 
 if TYPE_CHECKING:
@@ -27,12 +28,16 @@ def run(
     from simwarehouse import api
     from simwarehouse.experiments.yardstick import with_yardstick
     from simwarehouse.results.io.folder import check_destination, write_folder
+    from simwarehouse.results.io.provenance import names_own_class
 
     settings = scenario.read(agent=agent)
     check_destination(output.out, output.overwrite)
     with stdout_to_stderr() if output.as_json else nullcontext(), progress_bar() as show:
         result = api.run(settings, progress=lambda share: show("Simulating", share))
-        gc.collect()  # the finished model makes room for what follows
+        if output.no_report and not names_own_class(settings):
+            atexit.register(gc.freeze)  # the model holds no file, so it need not be taken apart
+        else:
+            gc.collect()  # the finished model makes room for what follows
         page = None
         if not output.no_report:
             from simwarehouse.report.page import render_report_after
