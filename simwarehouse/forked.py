@@ -10,29 +10,32 @@ from contextlib import contextmanager, suppress
 from typing import NoReturn, TypeVar, cast
 
 Value = TypeVar("Value")
+_LOOK_S = 0.5
 
 
 @contextmanager
-def forked(work: Callable[[], Value]) -> Iterator[Callable[[], Value]]:
+def forked(work: Callable[[], Value], otherwise: Callable[[], Value] | None = None) -> Iterator[Callable[[], Value]]:
     """Starts the work, and gives a function that waits for its value. The work must change nothing and print nothing.
 
     Where no copy can be made, or the copy fails, that function does the work itself, so errors are raised as usual.
+    It calls `otherwise` instead, if that is given.
     """
+    otherwise, parent = otherwise or work, os.getpid()
     if not _has_spare_core():
-        yield work
+        yield otherwise
         return
     reading, writing = os.pipe()
     with open(reading, "rb") as pipe:
         try:
             if (copy := _fork()) == 0:
-                _send(work, reading, writing)
+                _send(work, reading, writing, parent)
         finally:
             os.close(writing)
 
         def value() -> Value:
             with suppress(EOFError, pickle.UnpicklingError):
                 return cast(Value, pickle.load(pipe))
-            return work()
+            return otherwise()
 
         try:
             yield value
@@ -54,9 +57,11 @@ def _fork() -> int | None:
     return None
 
 
-def _send(work: Callable[[], object], reading: int, writing: int) -> NoReturn:
+def _send(work: Callable[[], object], reading: int, writing: int, parent: int) -> NoReturn:
     try:
         os.close(reading)
+        signal.signal(signal.SIGALRM, lambda *_: os.getppid() == parent or os._exit(0))  # if the parent is killed
+        signal.setitimer(signal.ITIMER_REAL, _LOOK_S, _LOOK_S)
         # The progress bar's thread may have held the lock of these at the fork, and is not here to release it.
         sys.stdout = sys.stderr = open(os.devnull, "w")  # noqa: SIM115
         with open(writing, "wb") as pipe:

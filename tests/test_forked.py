@@ -54,3 +54,15 @@ def test_a_copy_that_is_no_longer_wanted_is_stopped(monkeypatch):
         raise KeyboardInterrupt
     with pytest.raises(ProcessLookupError):
         os.kill(copies[0], 0)
+
+
+def test_something_else_may_be_done_for_a_copy_that_fails():
+    with forked(lambda: 1 / 0, otherwise=lambda: "instead") as value:
+        assert value() == "instead"
+
+
+def test_a_copy_ends_when_its_parent_is_gone(monkeypatch):
+    monkeypatch.setattr(module, "_LOOK_S", 0.01)
+    monkeypatch.setattr(os, "getppid", lambda: -1)
+    with forked(lambda: time.sleep(30) or "finished", otherwise=lambda: "ended") as value:
+        assert value() == "ended"

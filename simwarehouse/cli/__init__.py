@@ -25,7 +25,8 @@ from simwarehouse.cli.commands import (
 from simwarehouse.cli.commands.app import serve_app
 from simwarehouse.cli.exits import explained, tidy_ending
 from simwarehouse.cli.options import with_groups
-from simwarehouse.cli.startup import on_roomy_stack, set_variables
+from simwarehouse.cli.startup import set_variables
+from simwarehouse.experiments.startup import on_roomy_stack
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 

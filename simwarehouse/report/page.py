@@ -3,9 +3,8 @@
 import base64
 import io
 import warnings
-from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
+from functools import cache
 from typing import cast
 
 import jinja2
@@ -15,7 +14,6 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
-from simwarehouse.forked import forked
 from simwarehouse.report import listings
 from simwarehouse.report.assumptions import assumptions
 from simwarehouse.report.plots import day
@@ -32,6 +30,7 @@ from simwarehouse.results.text.answer import EVERYWHERE, YARDSTICK, answer
 Charts = dict[str, list[tuple[str, str]]]
 """For each part of the page, the title and the image of each chart."""
 
+RUN_TEMPLATE = "report.html"
 _LEAST_WAIT_S, _DPI = 1.0, 160
 _CHARTS = {
     "work": (
@@ -52,6 +51,7 @@ _CHARTS = {
 }
 
 
+@cache
 def template(name: str) -> jinja2.Template:
     pages = jinja2.Environment(
         loader=jinja2.PackageLoader("simwarehouse.report", "templates"),
@@ -66,24 +66,17 @@ def template(name: str) -> jinja2.Template:
 
 def render_report(result: Result) -> str:
     """A run's report, as the text of one HTML page."""
-    return _page(result, render_replay(result), _maps(result), _charts(result))
+    return fill_page(result, render_replay(result), draw_maps(result), draw_charts(result))
 
 
-def render_report_after(result: Result, complete: Callable[[Result], Result]) -> tuple[Result, str]:
-    """What `complete` makes of the result, and its report. The figures are drawn meanwhile, on other cores."""
-    with forked(partial(_maps, result)) as maps, forked(partial(_charts, result)) as charts:
-        result = complete(result)
-        return result, _page(result, render_replay(result), maps(), charts())
-
-
-def _maps(result: Result) -> dict[str, str | None]:
+def draw_maps(result: Result) -> dict[str, str | None]:
     # The page looks the same whatever style the user's matplotlibrc or notebook has set.
     with matplotlib.style.context("default"):
         has_waits = waits(result).to_numpy().sum() >= _LEAST_WAIT_S
         return {"floor": image(plot_floor(result)), "waited": image(plot_waits(result)) if has_waits else None}
 
 
-def _charts(result: Result) -> Charts:
+def draw_charts(result: Result) -> Charts:
     with matplotlib.style.context("default"):
         return {
             part: [(title, image(plot(result))) for title, plot in plots]
@@ -92,10 +85,10 @@ def _charts(result: Result) -> Charts:
         }
 
 
-def _page(result: Result, replay: str, maps: dict[str, str | None], charts: Charts) -> str:
+def fill_page(result: Result, replay: str, maps: dict[str, str | None], charts: Charts) -> str:
     summary = result.summary
     findings = answer(result if result.yardstick else replace(result, yardstick={"unknown": "it has not been run."}))
-    return template("report.html").render(
+    return template(RUN_TEMPLATE).render(
         summary=result.summary,
         description=result.scenario.description,
         setting=words.setting(result.summary),

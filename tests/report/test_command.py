@@ -1,14 +1,17 @@
 """The yardstick and `simwarehouse report`. Only the answer stands in for the page, which is slow to draw."""
 
 import json
+import os
 import shutil
+import sys
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
 import simwarehouse
-from simwarehouse.report import page
+from simwarehouse.experiments.yardstick import early_yardstick, with_yardstick
+from simwarehouse.report import page, parallel
 from simwarehouse.results.text.answer import answer
 from tests.cli.conftest import command  # noqa: F401
 
@@ -26,9 +29,10 @@ Mine = ALLOCATIONS["nearest"]
 
 @pytest.fixture(autouse=True)
 def short_page(monkeypatch):
-    for part in "_maps", "_charts", "render_replay":
+    for part in "draw_maps", "draw_charts", "render_replay":
         monkeypatch.setattr(page, part, lambda result: None)
-    monkeypatch.setattr(page, "_page", lambda result, *_: " ".join(text for text, _ in answer(result)))
+    monkeypatch.setattr(parallel, "render_replay", lambda result: None)
+    monkeypatch.setattr(page, "fill_page", lambda result, *_: " ".join(text for text, _ in answer(result)))
 
 
 def contents():
@@ -44,6 +48,22 @@ def test_the_yardstick_runs_only_for_a_report_and_leaves_the_summary_alone(comma
     assert (OUT / "summary.json").read_bytes() == summary
     assert not runs
     assert not {"yardstick.json", "report.html"} & set(contents())
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks")
+def test_the_yardstick_starts_early_unless_it_could_disturb_the_run(command, monkeypatch):
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: {0, 1})
+    scenario, shares = simwarehouse.load_scenario("site/corridor.yaml"), []
+    with early_yardstick(scenario) as early:
+        result = simwarehouse.run(scenario)
+        assert with_yardstick(result, shares.append, early=early).yardstick == with_yardstick(result).yardstick
+    assert not shares  # it was not run here
+    Path("site/mine.py").write_text(POLICY)
+    os.mkfifo("site/pipe.csv")
+    monkeypatch.setattr(os, "fork", lambda: pytest.fail("a copy was made"))
+    for change in {"dispatch.allocation": "mine.py:Mine"}, {"demand.file": "pipe.csv"}:
+        with early_yardstick(scenario.replace(change)) as early:
+            assert early() is None
 
 
 def test_the_yardstick_charges_where_the_run_dies(command):

@@ -26,23 +26,27 @@ def run(
 ) -> None:
     """Simulate a scenario and write a run folder."""
     from simwarehouse import api
-    from simwarehouse.experiments.yardstick import with_yardstick
+    from simwarehouse.experiments.yardstick import early_yardstick, with_yardstick
     from simwarehouse.results.io.folder import check_destination, write_folder
     from simwarehouse.results.io.provenance import names_own_class
 
     settings = scenario.read(agent=agent)
     check_destination(output.out, output.overwrite)
-    with stdout_to_stderr() if output.as_json else nullcontext(), progress_bar() as show:
+    with (
+        stdout_to_stderr() if output.as_json else nullcontext(),
+        nullcontext(lambda: None) if output.no_report else early_yardstick(settings) as early,
+        progress_bar() as show,
+    ):
         result = api.run(settings, progress=lambda share: show("Simulating", share))
-        if output.no_report and not names_own_class(settings):
-            atexit.register(gc.freeze)  # the model holds no file, so it need not be taken apart
-        else:
+        if not (has_own_class := names_own_class(settings)):
+            atexit.register(gc.freeze)  # nothing of ours holds a file at exit, so nothing need be taken apart
+        if has_own_class or not output.no_report:
             gc.collect()  # the finished model makes room for what follows
         page = None
         if not output.no_report:
-            from simwarehouse.report.page import render_report_after
+            from simwarehouse.report.parallel import render_report_after
 
-            second_run = partial(with_yardstick, progress=lambda share: show("With a charger everywhere", share))
+            second_run = partial(with_yardstick, progress=partial(show, "With a charger everywhere"), early=early)
             result, page = render_report_after(result, second_run)
         show("Writing results", 1)
         folder = write_folder(result, output.out, overwrite=output.overwrite, page=page)

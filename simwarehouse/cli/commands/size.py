@@ -7,6 +7,7 @@ import typer
 
 from simwarehouse.cli.options import OutputOptions, PoolOptions, ScenarioOptions
 from simwarehouse.cli.presenting import present
+from simwarehouse.cli.startup import load_simulator
 
 
 def size(
@@ -48,6 +49,7 @@ def size(
     output: OutputOptions,
 ) -> None:
     """Find the cheapest stations, bays and robots that meet targets."""
+    load_simulator()
     from simwarehouse.cli.changes import read_names
     from simwarehouse.experiments.sizing import size as find_size
 

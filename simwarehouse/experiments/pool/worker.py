@@ -9,6 +9,8 @@ from queue import Empty, SimpleQueue
 from threading import Thread
 from typing import NoReturn
 
+from simwarehouse.experiments.startup import import_for_good, on_roomy_stack
+
 _MOST_IDLE_S = 120
 
 
@@ -38,6 +40,8 @@ def main(folder: Path) -> NoReturn:
 
     Thread(target=listen, daemon=True).start()
     # The slow imports come only now, when the death of the parent is already watched for.
+    import_for_good("simwarehouse.experiments.pool.tasks")
+    import_for_good("simwarehouse.sim")
     from simwarehouse.experiments.pool.tasks import perform, software
 
     try:
@@ -49,4 +53,4 @@ def main(folder: Path) -> NoReturn:
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    on_roomy_stack(lambda: main(Path(sys.argv[1])))

@@ -4,7 +4,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from simwarehouse.report.plots.style import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, SKY, VERMILION, new_axes
+from simwarehouse.report.basics import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, SKY, VERMILION
+from simwarehouse.report.plots.style import new_axes
 from simwarehouse.results import Result
 from simwarehouse.results.tables import ACTIVITIES
 from simwarehouse.results.text import words

@@ -4,7 +4,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter, StrMethodFormatter
 
-from simwarehouse.report.plots.style import BLUE, INK, ORANGE, SKY, VERMILION, new_axes, say_empty, tidy
+from simwarehouse.report.basics import BLUE, INK, ORANGE, SKY, VERMILION
+from simwarehouse.report.plots.style import new_axes, say_empty, tidy
 from simwarehouse.results import Result
 from simwarehouse.results.text.terms import terms_of
 from simwarehouse.units import HOUR_S

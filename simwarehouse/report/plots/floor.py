@@ -14,6 +14,7 @@ from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 from matplotlib.transforms import ScaledTranslation, Transform
 
 from simwarehouse.floor.model import Floats, Nodes
+from simwarehouse.report.basics import BLUE, GREEN, INK, ORANGE, PURPLE, SKY, VERMILION, end_kind
 from simwarehouse.report.plots.heat import drive_heat, road_heat
 from simwarehouse.report.plots.lanes import (
     MOST_NAMED,
@@ -24,7 +25,7 @@ from simwarehouse.report.plots.lanes import (
     two_way_roads,
 )
 from simwarehouse.report.plots.lattice import Lattice, lattice_of, owners, thin_walls
-from simwarehouse.report.plots.style import BLUE, GREEN, INK, ORANGE, PURPLE, SKY, VERMILION, new_axes
+from simwarehouse.report.plots.style import new_axes
 from simwarehouse.results import Result
 from simwarehouse.results.tables import PLACE_USES
 
@@ -111,11 +112,6 @@ def draw_ground(result: Result, ax: Axes | None = None, heat: bool = True) -> Ax
 def _size_m(result: Result) -> Floats:
     size_m: Floats = np.ptp(result.nodes[["x", "y"]].to_numpy(), axis=0)
     return size_m + (result.scenario.floor.cell_m if result.nodes["name"].eq("").all() else max(0.08 * size_m.max(), 1))
-
-
-def end_kind(result: Result) -> str:
-    """The kind of node that is marked with a triangle."""
-    return "place" if result.summary["work"] == "transports" else "workstation"
 
 
 def _own_names(result: Result, nodes: Nodes) -> dict[int, str]:

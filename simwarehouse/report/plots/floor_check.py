@@ -10,6 +10,7 @@ from matplotlib.transforms import Affine2D
 
 from simwarehouse.floor.model import Floats, Floor, Nodes, no_nodes
 from simwarehouse.floor.routing.connectivity import main_part
+from simwarehouse.report.basics import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, VERMILION
 from simwarehouse.report.plots.lanes import (
     MOST_NAMED,
     draw_arrows,
@@ -18,7 +19,7 @@ from simwarehouse.report.plots.lanes import (
     name_nodes,
     two_way_roads,
 )
-from simwarehouse.report.plots.style import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, VERMILION, new_axes
+from simwarehouse.report.plots.style import new_axes
 
 _BLOCKED, _LANE = "#dad7d2", "#a3a3a3"
 _WIDTH_IN, _MOST_HEIGHT_IN = 12.0, 11.0

@@ -36,7 +36,7 @@ def drive_heat(result: Result, most_steps: int = MOST_STEPS) -> Floats:
 
 
 def road_heat(result: Result, pairs: Nodes) -> Floats:
-    """How often a robot drove between each pair of nodes, either way. The pairs are those of `lanes.roads`."""
+    """How often a robot drove between each pair of nodes, either way. The pairs are those of `basics.roads`."""
     steps, times = _steps(result, sampled_share(result))
     known, driven = (np.sort(each, axis=1) @ (len(result.nodes), 1) for each in (pairs, steps))
     on_a_road = np.isin(driven, known)
@@ -58,7 +58,7 @@ def _steps(result: Result, share: float) -> tuple[Nodes, Floats]:
         return passed, np.full(len(passed), scale)
     router, kinds = Router(recorded_floor(result)), sample.value_counts(["source", "target", "metres"], sort=False)
     routes = []
-    for source, target, metres in kinds.index:
+    for source, target, metres in kinds.index.tolist():
         nodes, driven_m = router.route(source, target)
         routes.append(nodes[: driven_m.searchsorted(metres + ROUNDING_M)])
     nodes, route = np.concatenate(routes), np.repeat(np.arange(len(routes)), [len(each) for each in routes])

@@ -8,18 +8,11 @@ from matplotlib.transforms import Bbox
 from numpy.typing import NDArray
 
 from simwarehouse.floor.model import Floats, Nodes
-from simwarehouse.report.plots.style import GREY, INK
+from simwarehouse.report.basics import GREY, INK, roads
 
 MOST_NAMED = 60
 _MOST_ARROWS = 20_000
 _NAME_PT = 8
-
-
-def roads(lanes: Nodes) -> tuple[Nodes, Nodes]:
-    """One lane for each pair of joined nodes, and the pair that each lane belongs to."""
-    low, high = np.sort(lanes, axis=1).T
-    _, first, road_of = np.unique(low * (lanes.max(initial=0) + 1) + high, return_index=True, return_inverse=True)
-    return lanes[first], road_of
 
 
 def two_way_roads(lanes: Nodes) -> tuple[Nodes, NDArray[np.bool_]]:

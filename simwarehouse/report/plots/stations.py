@@ -5,7 +5,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from simwarehouse.report.plots.style import BLUE, SKY, VERMILION, new_axes, say_empty, tidy
+from simwarehouse.report.basics import BLUE, SKY, VERMILION
+from simwarehouse.report.plots.style import new_axes, say_empty, tidy
 from simwarehouse.results import Result
 
 

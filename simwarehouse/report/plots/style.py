@@ -8,10 +8,7 @@ from matplotlib.figure import Figure
 
 from simwarehouse.errors import InputError
 from simwarehouse.experiments.study import Study
-
-# Okabe and Ito's colours, which stay apart under the common kinds of colour blindness.
-BLUE, SKY, ORANGE, VERMILION, GREEN, PURPLE = "#0072B2", "#56B4E9", "#E69F00", "#D55E00", "#009E73", "#CC79A7"
-INK, GREY = "#1a1a1a", "#777777"
+from simwarehouse.report.basics import GREY
 
 
 class _ShownFigure(Figure):

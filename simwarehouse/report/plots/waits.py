@@ -5,8 +5,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from simwarehouse.report.plots.floor import draw_ground, end_kind
-from simwarehouse.report.plots.style import BLUE, GREEN, INK, VERMILION
+from simwarehouse.report.basics import BLUE, GREEN, INK, VERMILION, end_kind
+from simwarehouse.report.plots.floor import draw_ground
 from simwarehouse.results import Result
 from simwarehouse.results.text.words import span
 

@@ -4,7 +4,7 @@ from importlib.resources import files
 
 import jinja2
 
-from simwarehouse.report.plots.floor import end_kind
+from simwarehouse.report.basics import end_kind
 from simwarehouse.report.replay.payload import payload
 from simwarehouse.report.replay.scene import CHARGE_COLOURS
 from simwarehouse.results import Result

@@ -8,8 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from simwarehouse.floor.model import Floats, Nodes
-from simwarehouse.report.plots.floor import end_kind
-from simwarehouse.report.plots.lanes import roads
+from simwarehouse.report.basics import end_kind, roads
 from simwarehouse.report.replay.deaths import deaths_and_revivals
 from simwarehouse.report.replay.network import station_histories
 from simwarehouse.report.replay.packing import pack_json, pack_table
@@ -19,6 +18,7 @@ from simwarehouse.results import Result
 
 _TICK_S = 1 / TICKS_PER_S
 _TRIAL_ROBOTS = 20
+_AMPLE_BYTES_A_ROW = 200
 _MARGIN = 0.95
 
 
@@ -60,7 +60,8 @@ def payload(result: Result, most_bytes: int) -> tuple[str, int]:
         return batches, len(json.dumps(batches))
 
     # A trial with a few robots shows how many will fit, so that no time goes on routes that are then left out.
-    count = min(fleet, _TRIAL_ROBOTS)
+    is_small = (len(result.moves) + len(result.passages)) * _AMPLE_BYTES_A_ROW < room
+    count = fleet if is_small else min(fleet, _TRIAL_ROBOTS)
     data["tracks"], size = follow(count)
     if count < fleet and (fitting := min(int(_MARGIN * count * room / size), fleet)) > count:
         count = fitting

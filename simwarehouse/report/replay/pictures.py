@@ -9,8 +9,7 @@ import pandas as pd
 from PIL import Image, ImageColor, ImageDraw, ImageFont
 
 from simwarehouse.floor.model import Floats
-from simwarehouse.report.plots.floor import end_kind
-from simwarehouse.report.plots.lanes import roads
+from simwarehouse.report.basics import end_kind, roads
 from simwarehouse.report.replay.network import StationState, station_histories
 from simwarehouse.report.replay.scene import CHARGE_COLOURS, COLOURS, busy_spells, grid_cell_m, lane_m
 from simwarehouse.report.replay.tracks import STATES

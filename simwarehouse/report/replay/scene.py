@@ -5,7 +5,7 @@ import pandas as pd
 import shapely
 
 from simwarehouse.floor.model import Floats
-from simwarehouse.report.plots.style import BLUE, GREEN, INK, ORANGE, PURPLE, VERMILION
+from simwarehouse.report.basics import BLUE, GREEN, INK, ORANGE, PURPLE, VERMILION
 from simwarehouse.results import Result
 
 # Warm against cool, and light against dark within each, so that the bands stay apart for colour-blind readers.

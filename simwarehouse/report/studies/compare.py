@@ -7,7 +7,8 @@ from simwarehouse.errors import InputError, suggest
 from simwarehouse.experiments.compare import SHOWN
 from simwarehouse.experiments.intervals import interval
 from simwarehouse.experiments.study import Study
-from simwarehouse.report.plots.style import BLUE, SKY, VERMILION, expect, new_axes, plain, tidy
+from simwarehouse.report.basics import BLUE, SKY, VERMILION
+from simwarehouse.report.plots.style import expect, new_axes, plain, tidy
 from simwarehouse.results.text.cells import Cells
 from simwarehouse.results.text.terms import terms_of
 

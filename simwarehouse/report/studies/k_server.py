@@ -3,7 +3,8 @@
 from matplotlib.axes import Axes
 
 from simwarehouse.experiments.study import Study
-from simwarehouse.report.plots.style import BLUE, GREEN, GREY, ORANGE, VERMILION, expect, new_axes, tidy
+from simwarehouse.report.basics import BLUE, GREEN, GREY, ORANGE, VERMILION
+from simwarehouse.report.plots.style import expect, new_axes, tidy
 
 _SHOWN_K = 4
 

@@ -9,19 +9,8 @@ from matplotlib.patches import Patch
 
 from simwarehouse.experiments.studies.ocds import implied_by_paper
 from simwarehouse.experiments.study import Study
-from simwarehouse.report.plots.style import (
-    BLUE,
-    GREEN,
-    GREY,
-    INK,
-    ORANGE,
-    PURPLE,
-    SKY,
-    VERMILION,
-    expect,
-    new_axes,
-    tidy,
-)
+from simwarehouse.report.basics import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, SKY, VERMILION
+from simwarehouse.report.plots.style import expect, new_axes, tidy
 
 _SERIES = {
     "worst": ("ocds, worst run", VERMILION),

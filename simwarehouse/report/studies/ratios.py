@@ -10,7 +10,8 @@ from matplotlib.ticker import NullLocator
 
 from simwarehouse.errors import InputError, suggest
 from simwarehouse.experiments.study import Study
-from simwarehouse.report.plots.style import BLUE, GREY, VERMILION, expect, new_axes, tidy
+from simwarehouse.report.basics import BLUE, GREY, VERMILION
+from simwarehouse.report.plots.style import expect, new_axes, tidy
 
 _COLUMNS = 4
 _SIZE, _RATIO = "Size: sites of a random instance, or requests of a hard one", "Times the optimum"

@@ -7,8 +7,9 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodF
 
 from simwarehouse.experiments.sizing.answer.tables import FLOOR_TABLES
 from simwarehouse.experiments.study import Study
+from simwarehouse.report.basics import BLUE, GREY, INK, ORANGE, SKY, VERMILION
 from simwarehouse.report.plots.floor import draw_floor
-from simwarehouse.report.plots.style import BLUE, GREY, INK, ORANGE, SKY, VERMILION, expect, new_axes, say_empty, tidy
+from simwarehouse.report.plots.style import expect, new_axes, say_empty, tidy
 from simwarehouse.results import Result
 from simwarehouse.scenario import load_scenario
 

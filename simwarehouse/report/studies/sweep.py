@@ -8,20 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from simwarehouse.experiments.study import Study
-from simwarehouse.report.plots.style import (
-    BLUE,
-    GREEN,
-    GREY,
-    ORANGE,
-    PURPLE,
-    SKY,
-    VERMILION,
-    expect,
-    new_axes,
-    plain,
-    say_empty,
-    tidy,
-)
+from simwarehouse.report.basics import BLUE, GREEN, GREY, ORANGE, PURPLE, SKY, VERMILION
+from simwarehouse.report.plots.style import expect, new_axes, plain, say_empty, tidy
 from simwarehouse.results.text.terms import terms_of
 
 _STYLES = [(colour, marker) for marker in "os" for colour in (BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY)]

@@ -6,7 +6,8 @@ from matplotlib.axes import Axes
 
 from simwarehouse.experiments.studies.two_stage import DAYS, PRICINGS
 from simwarehouse.experiments.study import Study
-from simwarehouse.report.plots.style import BLUE, GREEN, GREY, INK, ORANGE, VERMILION, expect, new_axes, tidy
+from simwarehouse.report.basics import BLUE, GREEN, GREY, INK, ORANGE, VERMILION
+from simwarehouse.report.plots.style import expect, new_axes, tidy
 
 _LINES = {
     "pruned": ("pruned (default)", VERMILION, "D-"),
