@@ -49,13 +49,14 @@ class Spool:
             self._append(data)
         return _Place(start, pieces)
 
-    def read(self, place: Any) -> Columns:
-        """The arrays lie on the file, so only those that are used are read. They hold it open while they live."""
+    def read(self, place: Any, copy: bool) -> Columns:
+        """Without a `copy` the arrays lie on the file: only what is used is read, but each block holds it open."""
         assert self._file
         start, pieces = place
         # Mapping moves no file position, which threads and forked processes would share.
-        content = memoryview(mmap.mmap(self._file.fileno(), pieces[-1].stop, access=mmap.ACCESS_COPY, offset=start))
-        block: Columns = pickle.loads(content[pieces[0]], buffers=[content[piece] for piece in pieces[1:]])
+        mapped = mmap.mmap(self._file.fileno(), pieces[-1].stop, access=mmap.ACCESS_COPY, offset=start)
+        outline, *buffers = (memoryview(mapped)[piece] for piece in pieces)
+        block: Columns = pickle.loads(outline, buffers=map(bytearray, buffers) if copy else buffers)
         return block
 
     def _append(self, data: memoryview) -> None:
@@ -79,8 +80,8 @@ class SpooledTable:
     def __init__(self, spool: Spool, places: list[slice], rest: Columns) -> None:
         self._spool, self._places, self._rest = spool, tuple(places), rest
 
-    def blocks(self) -> Iterator[Columns]:
-        yield from map(self._spool.read, self._places)
+    def blocks(self, copy: bool = False) -> Iterator[Columns]:
+        yield from (self._spool.read(place, copy) for place in self._places)
         if length(self._rest) or not self._places:
             yield self._rest
 
@@ -150,7 +151,8 @@ def gather(tables: Mapping[str, pd.DataFrame], name: str, choose: Callable[[pd.D
     table = _as_kept(tables, name)
     if not isinstance(table, SpooledTable):
         return choose(pd.DataFrame(table) if isinstance(table, dict) else table)
-    return pd.concat([choose(pd.DataFrame(block, copy=False)).copy() for block in table.blocks()], ignore_index=True)
+    parts = [choose(pd.DataFrame(block, copy=False)) for block in table.blocks(copy=True)]
+    return pd.concat(parts, ignore_index=True)
 
 
 def arrays(tables: Mapping[str, pd.DataFrame], name: str, *columns: str) -> list[NDArray[Any]]:

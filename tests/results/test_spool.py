@@ -1,8 +1,10 @@
 import errno
 import gc
 import io
+import os
 import pickle
 import shutil
+import sys
 import tempfile
 
 import pandas as pd
@@ -69,6 +71,16 @@ def test_saving_loads_no_table_and_the_result_outlives_its_folder(temporary, in_
     assert_same_tables(load_result(folder), in_memory)
     shutil.rmtree(folder)
     assert_same_tables(result, in_memory)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it has no /dev/fd")
+def test_a_table_that_was_read_holds_no_file_open(temporary):
+    result = run(SCENARIO)
+    gc.collect()
+    before = len(os.listdir("/dev/fd"))
+    assert "lines" in on_disk(result)
+    assert result.lines["order"].notna().all()
+    assert len(os.listdir("/dev/fd")) == before
 
 
 @pytest.mark.parametrize("count", [0, 127, 128, 129, 256])
