@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from simwarehouse.compiled import compiled
+from simwarehouse.compiled import compiled, compiled_part
 from simwarehouse.floor.model import Nodes
 
 Labels = NDArray[Any]
@@ -20,6 +20,8 @@ Labels = NDArray[Any]
 # A part owns order[FIRST:LAST], of which the first CUT nodes are its cut. Its nodes' labels are LENGTH long so far.
 PARENT, FIRST, LAST, CUT, LENGTH = range(5)
 _SMALLEST_PART = 6
+_LEAST_SWEPT, _MOST_SWEEPS = 8, 16
+_OUTSIDE, _SETTLED, _CHANGED = range(3)
 
 
 @compiled
@@ -57,7 +59,7 @@ def dissect(starts: Nodes, neighbours: Nodes, by_x: Nodes, by_y: Nodes) -> tuple
     return orders[0], parts[:count], cut_of
 
 
-@compiled
+@compiled_part
 def _choose_sides(
     starts: Nodes, neighbours: Nodes, orders: Nodes, first: int, last: int, cut_of: Nodes, side: Nodes, rank: Nodes
 ) -> tuple[int, int]:
@@ -89,7 +91,7 @@ def _choose_sides(
     return cut, left
 
 
-@compiled
+@compiled_part
 def _group_by_side(order: Nodes, first: int, last: int, cut: int, left: int, side: Nodes, scratch: Nodes) -> None:
     slots = [first, first + cut, first + cut + left]
     for position in range(first, last):
@@ -116,8 +118,13 @@ def fill_labels(
     size = len(order)
     distance = np.full(size, -1, np.int64)  # -1 outside the current part, so that no search enters
     queue = np.empty(size, np.int64)
+    by_number, state = np.empty(size, np.int64), np.zeros(size, np.int64)
     for part in range(len(parts)):
         nodes = order[parts[part, FIRST] : parts[part, LAST]]
+        if uniform and parts[part, CUT] >= _LEAST_SWEPT:
+            cut, slot = nodes[: parts[part, CUT]], parts[part, LENGTH] - parts[part, CUT]
+            if _sweep(starts, neighbours, nodes, cut, slot, offsets, labels, far, by_number, state):
+                continue
         for index in range(parts[part, CUT]):
             for node in nodes:
                 distance[node] = far
@@ -133,7 +140,58 @@ def fill_labels(
             distance[node] = -1
 
 
-@compiled
+@compiled_part
+def _sweep(
+    starts: Nodes,
+    neighbours: Nodes,
+    nodes: Nodes,
+    cut: Nodes,
+    slot: int,
+    offsets: Nodes,
+    labels: Labels,
+    far: int,
+    by_number: Nodes,
+    state: Nodes,
+) -> bool:
+    """Bellman and Ford's method for all of a cut's nodes at once, as vectors. False if it has not settled in time.
+
+    On a grid, a sweep up or down the nodes' numbers follows a route round a corner or two, so a few are enough.
+    """
+    low, high, count, width = len(state), 0, 0, len(cut)
+    for node in nodes:
+        state[node], low, high = _SETTLED, min(low, node), max(high, node)
+        for entry in range(width):
+            labels[np.uint64(offsets[node] + slot + entry)] = far
+    for node in range(low, high + 1):
+        by_number[count] = node
+        count += state[node] != _OUTSIDE
+    for index in range(width):
+        labels[offsets[cut[index]] + slot + index], state[cut[index]] = 0, _CHANGED
+    kind, settled = labels.dtype.type, False
+    for sweep in range(_MOST_SWEEPS):
+        settled = True
+        for position in range(count):
+            node = by_number[count - 1 - position if sweep % 2 else position]
+            if state[node] != _CHANGED:
+                continue
+            state[node], settled, own = _SETTLED, False, np.uint64(offsets[node] + slot)
+            for lane in range(starts[node], starts[node + 1]):
+                if state[neighbours[lane]] != _OUTSIDE:
+                    other, lowered = np.uint64(offsets[neighbours[lane]] + slot), kind(0)
+                    for entry in range(np.uint64(width)):  # unsigned: no test for a negative
+                        least = min(labels[other + entry], kind(labels[own + entry] + 1))
+                        lowered = kind(lowered | (least ^ labels[other + entry]))
+                        labels[other + entry] = least
+                    if lowered:
+                        state[neighbours[lane]] = _CHANGED
+        if settled:
+            break
+    for node in nodes:
+        state[node] = _OUTSIDE
+    return settled
+
+
+@compiled_part
 def _breadth_first(starts: Nodes, neighbours: Nodes, source: int, distance: Nodes, queue: Nodes) -> None:
     queue[0], head, tail = source, 0, 1
     while head < tail:
@@ -147,7 +205,7 @@ def _breadth_first(starts: Nodes, neighbours: Nodes, source: int, distance: Node
                 tail += 1
 
 
-@compiled
+@compiled_part
 def _dijkstra(starts: Nodes, neighbours: Nodes, steps: Nodes, source: int, distance: Nodes) -> None:
     heap = [(distance[source], source)]
     while heap:

@@ -3,6 +3,7 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
+from scipy.sparse.csgraph import dijkstra
 
 from simwarehouse.errors import InputError
 from simwarehouse.floor.grid import grid_floor
@@ -52,6 +53,18 @@ def test_every_distance_is_the_shortest(worlds):
         nodes = np.arange(floor.size)
         np.testing.assert_allclose(router.matrix(nodes, nodes), truth, atol=1e-7)
         assert router.longest_m >= truth[np.ix_(router.reachable, router.reachable)].max() - 1e-7
+
+
+@pytest.mark.parametrize(("turns", "kept"), [(3, 1.0), (3, 0.8), (40, 1.0)])
+def test_distances_are_the_shortest_across_wide_cuts_with_few_turns_or_many(turns, kept):
+    rng, cells = np.random.default_rng(0), np.ones((30, 10 * turns + 9), bool)
+    cells[10:, 9::20] = cells[:-10, 19::20] = False
+    floor = grid_floor(cells, 1.0, False)
+    lanes = rng.random(len(floor.lanes)) < kept
+    floor = replace(floor, lanes=floor.lanes[lanes], lane_m=floor.lane_m[lanes])
+    sources = rng.choice(floor.size, 12)
+    found = Router(floor).matrix(sources, np.arange(floor.size))
+    np.testing.assert_array_equal(found, dijkstra(floor.graph, indices=sources))
 
 
 def test_routes_follow_lanes_and_are_the_shortest(worlds):
