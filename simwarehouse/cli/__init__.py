@@ -25,7 +25,7 @@ from simwarehouse.cli.commands import (
 from simwarehouse.cli.commands.app import serve_app
 from simwarehouse.cli.exits import explained, tidy_ending
 from simwarehouse.cli.options import with_groups
-from simwarehouse.cli.startup import set_variables
+from simwarehouse.cli.startup import set_up_process
 from simwarehouse.experiments.startup import on_roomy_stack
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -69,7 +69,7 @@ for _name, _command in _COMMANDS.items():
 
 
 def main() -> None:
-    set_variables()
+    set_up_process()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a name that the terminal cannot encode
     with tidy_ending():

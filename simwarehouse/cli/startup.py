@@ -4,6 +4,7 @@ import gc
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from threading import Event
 
 from simwarehouse.experiments.startup import import_for_good
 
@@ -12,9 +13,11 @@ _VARIABLES = {
     "ARROW_DEFAULT_MEMORY_POOL": "system",  # Arrow's own keeps what is freed, and reserves a gigabyte at a time
     "OPENBLAS_THREAD_TIMEOUT": "4",  # idle threads sleep at once, where each would spin for a tenth of a second
 }
+_is_ours = Event()
 
 
-def set_variables() -> None:
+def set_up_process() -> None:
+    _is_ours.set()
     for name, value in _VARIABLES.items():
         os.environ.setdefault(name, value)
 
@@ -32,4 +35,5 @@ def single_run() -> Iterator[None]:
         load_simulator()
         yield
     finally:
-        gc.set_threshold(*thresholds)
+        if not _is_ours.is_set():  # it would start a search at once, just before the exit
+            gc.set_threshold(*thresholds)
