@@ -4,12 +4,16 @@ PYTHON ?= $(shell for name in python3 python3.13 python3.12 python3.11 python; d
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-.PHONY: demo test journey lowest fuzz mutants notebooks lint docs site picture bench
+.PHONY: compile demo test journey lowest fuzz mutants notebooks lint docs site picture bench
 
-demo: $(INSTALLED)
+# After a change to a compiled module, the whole model runs as plain Python until this is done again.
+compile: $(INSTALLED)
+	@$(BIN)/python -m compiling || echo "simwarehouse could not be compiled, and runs as plain Python."
+
+demo: compile
 	$(BIN)/simwarehouse run demo
 
-test: $(INSTALLED)
+test: compile
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 journey: $(INSTALLED)
@@ -20,7 +24,7 @@ lowest: $(INSTALLED)
 
 # The first seed, and the one after the last.
 SEEDS ?= 0 1000
-fuzz: $(INSTALLED)
+fuzz: compile
 	$(BIN)/python -m tests.parsers.fuzz $(SEEDS)
 	$(BIN)/python -m tests.sim.fuzz $(SEEDS)
 
@@ -50,7 +54,7 @@ picture: $(INSTALLED)
 	$(BIN)/python docs/images/draw.py
 
 # Choose rows with: make bench ROWS="day start"
-bench: $(INSTALLED)
+bench: compile
 	$(BIN)/python benchmarks/run.py $(ROWS)
 
 $(INSTALLED): pyproject.toml

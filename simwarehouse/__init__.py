@@ -3,6 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from simwarehouse.native import prefer_machine_code
+
 if TYPE_CHECKING:
     from simwarehouse.api import rebuild_report, run, save_result, save_study
     from simwarehouse.errors import InputError
@@ -76,6 +78,8 @@ _HOMES = {
     "load_study": "experiments.study",
     "sweep": "experiments.sweeping.sweep",
 }
+
+prefer_machine_code()
 
 # Hidden from type checkers, which would otherwise accept any misspelt name.
 if not TYPE_CHECKING:

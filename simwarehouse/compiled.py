@@ -1,4 +1,4 @@
-"""The decorator for the few loops that numba compiles."""
+"""The decorators for the few loops that numba compiles, and the types that machine code reads quickly."""
 
 import pickle
 import zlib
@@ -6,12 +6,23 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import cache, partial
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, TypeAlias, TypeVar, cast
 
 import numba
+from numba.core.ccallback import CFunc
 from numba.core.serialize import dumps
+from numba.core.sigutils import normalize_signature
+from numpy.typing import NDArray
 
 Function = TypeVar("Function", bound=Callable[..., object])
+
+FloatRow: TypeAlias = "memoryview[float]"
+IntRow: TypeAlias = "memoryview[int]"
+
+
+def row_of(array: NDArray[Any]) -> Any:
+    """A contiguous array of float64 or int64 as a `FloatRow` or an `IntRow`, which is quicker one item at a time."""
+    return array.data
 
 
 def compiled(function: Function) -> Function:
@@ -20,10 +31,25 @@ def compiled(function: Function) -> Function:
         dispatcher: Any = numba.njit(cache=True, no_cfunc_wrapper=True)(function)
     except RuntimeError:  # nowhere to write the cache
         return cast(Function, numba.njit(function))
-    store: Any = getattr(dispatcher, "_cache", None)
+    _check_cache(dispatcher, function)
+    return cast(Function, dispatcher)
+
+
+@cache
+def for_c(function: Callable[..., object], signature: str) -> Any:
+    """The function compiled for callers in C, and cached as by `compiled`. They call its `address`."""
+    callback = CFunc(function, normalize_signature(signature), locals={}, options={})
+    with suppress(RuntimeError):
+        callback.enable_caching()
+    _check_cache(callback, function)
+    callback.compile()
+    return callback
+
+
+def _check_cache(owner: object, function: Callable[..., object]) -> None:
+    store: Any = getattr(owner, "_cache", None)
     if hasattr(store, "_cache_file"):  # numba has no public way to outlive a full disk or a damaged file
         store._cache_file = _CheckedFiles(store._cache_file, Path(function.__code__.co_filename).parent)
-    return cast(Function, dispatcher)
 
 
 def compiled_part(function: Function) -> Function:

@@ -35,7 +35,11 @@ def _print_version(wanted: bool) -> None:
     if wanted:
         from importlib.metadata import version
 
+        from simwarehouse.native import built_modules
+
         typer.echo(f"simwarehouse {version('simwarehouse')}")
+        if not built_modules():
+            typer.echo("It is not compiled here, so runs take longer. See Speed in the manual.", err=True)
         raise typer.Exit
 
 

@@ -38,7 +38,7 @@ from simwarehouse.sim.infrastructure.layout import Layout
 from simwarehouse.sim.infrastructure.network import ChargersEverywhere, Network
 from simwarehouse.sim.inputs import Inputs
 from simwarehouse.sim.model.classes import make_classes
-from simwarehouse.sim.model.fleet import energies_now, make_fleet
+from simwarehouse.sim.model.fleet import activities_of, energies_now, make_fleet, with_jobs
 from simwarehouse.sim.model.robot import CHARGER_QUEUE, CHARGING, DEAD, IDLE, Process, Robot
 from simwarehouse.sim.movement import make_motion
 from simwarehouse.sim.movement.crowding import Crowding
@@ -75,6 +75,7 @@ class Warehouse:
         check_duration(scenario, self.workload.duration_s)
         check_work(scenario, self.workload)
         self.robots = robots = make_fleet(env, scenario, router, make_classes(scenario, router.floor))
+        self._capacities_wh = np.array([robot.model.capacity_wh for robot in robots])
         anywhere = agent is None and scenario.placement.agent == ANYWHERE
         homes = [limits.home for limits in dict.fromkeys(robot.model.limits for robot in robots)]
         self.layout = layout = Layout(
@@ -243,13 +244,12 @@ class Warehouse:
 
     def _sample(self, time_s: float) -> None:
         self.crowding.sample()
-        alive = [robot for robot in self.robots if robot.activity != DEAD]
-        shares = energies_now(alive, self.env.now) / np.array([robot.model.capacity_wh for robot in alive])
-        activities = [robot.activity for robot in alive]
-        working = len([robot for robot in alive if robot.job is not None])
-        counts = (working, *map(activities.count, (CHARGING, CHARGER_QUEUE)))
-        charges = _quantiles(np.sort(shares).tolist()) if alive else [math.nan] * 5
-        self.recorder.sample((time_s, len(alive), *counts, self.network.open_bays, *charges))
+        activities = activities_of(self.robots)
+        shares = (energies_now(self.robots) / self._capacities_wh)[activities != DEAD]
+        doing = np.bincount(activities, minlength=DEAD).tolist()
+        counts = len(shares), len(with_jobs(self.robots)), doing[CHARGING], doing[CHARGER_QUEUE]
+        charges = _quantiles(np.sort(shares).tolist()) if len(shares) else [math.nan] * 5
+        self.recorder.sample((time_s, *counts, self.network.open_bays, *charges))
 
 
 def _quantiles(ordered: list[float]) -> Iterator[float]:

@@ -7,36 +7,22 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from simwarehouse.compiled import bound, compiled
+from simwarehouse.compiled import compiled
 from simwarehouse.errors import InputError
 from simwarehouse.floor.model import Floats, Floor, Nodes
 from simwarehouse.floor.routing.connectivity import main_part
+from simwarehouse.floor.routing.distances import Candidates, Distances
 from simwarehouse.floor.routing.labels import LENGTH, PARENT, Labels, dissect, fill_labels
+from simwarehouse.floor.routing.lookup import NANOMETRE, PIN_UNITS, metres_between, steps_between
 
 MOST_LABEL_BYTES = 8 * 2**30
-
-# Distances are held as whole steps, so that sums are exact and equal routes tie exactly. A step is a lane where all
-# lanes are equally long, and a nanometre otherwise.
-_NANOMETRE = 1e-9
 _FAR_LANES, _FAR_NANOMETRES = 2**14 - 1, 2**61
-
-# The index has a row for each node, then a row for each part, then a row that holds `far`.
-_OUTWARD, _INWARD, _PART = range(3)
-_UP, _SHARED = range(2)
-
-# A pin is a node and its place in one number: 32 bits of node, then x and y in 16 bits each.
-_PIN_UNITS = 2**15
-_BLOCK = 32
 
 
 class Router:
     """Shortest distances and routes. Distances are in metres, and infinite where there is no way."""
 
     distance: Callable[[int, int], float]
-    nearest_pin: Callable[[int, Nodes, int, Floats, float, bool], int]
-    """`nearest_pin(pin, candidates, count, penalty_m, least_penalty_m, outward)`: the position that `nearest` gives,
-    for nodes named by their `pins`. No penalty counts for less than `least_penalty_m`. The arrays must be contiguous,
-    of int64 and float64."""
 
     def __init__(self, floor: Floor) -> None:
         self.floor = floor
@@ -45,21 +31,20 @@ class Router:
         self.longest_m = _longest_drive_bound(floor, self.reachable)
         """No two nodes of the main floor are farther apart."""
         uniform = graph.nnz > 0 and np.ptp(graph.data) == 0 and 0 < self.longest_m < graph.data[0] * _FAR_LANES
-        self.step_m = float(graph.data[0]) if uniform else _NANOMETRE
+        self.step_m = float(graph.data[0]) if uniform else NANOMETRE
         self.lanes = _arrays(graph, self.step_m)
         """The lanes out of each node: where each node's run starts, where they lead, and their length in steps."""
         self.labels, self.index = _label(floor, self.step_m, bool(uniform))
         self.bounding_xy = _bounding_xy(floor)
-        self.pins, unit_m = _pins(self.bounding_xy)
-        tables = self.labels, self.index, self.step_m
-        self.distance = bound(_distance, tables, (0, 0))
-        self.nearest_pin = bound(_nearest_pin, (*tables, unit_m), (0, self.pins, 0, np.zeros(1), 0.0, True))
+        self.bounding_x, self.bounding_y = self.bounding_xy.T.copy()
+        self.distances = Distances(self.labels, self.index, self.step_m, *_pins(self.bounding_xy))
+        self.distance = self.distances.between
 
     def nearest(self, node: int, candidates: Nodes, penalty_m: Floats, count: int, outward: bool) -> tuple[int, float]:
         """Among the first `count` candidates, the position of the one with the least distance plus penalty, and its
         distance. The first wins a tie; -1 if none can be reached. Distances run from the node if `outward`."""
-        pins, penalty_m = self.pins[candidates[:count]], np.array(penalty_m[:count], np.float64)
-        position = self.nearest_pin(self.pins.item(node), pins, count, penalty_m, penalty_m.min(initial=0.0), outward)
+        among = Candidates(self.distances, candidates[:count], penalty_m[:count])
+        position = among.nearest(node, count, np.min(penalty_m[:count], initial=0.0), outward)
         if position < 0:
             return -1, np.inf
         other = candidates[position]
@@ -79,7 +64,7 @@ class Router:
 
 def _pins(bounding_xy: Floats) -> tuple[Nodes, float]:
     """Each node's pin, and the metres in a unit of its x and y."""
-    unit_m = max(float(np.ptp(bounding_xy, axis=0).max()), 1.0) / _PIN_UNITS
+    unit_m = max(float(np.ptp(bounding_xy, axis=0).max()), 1.0) / PIN_UNITS
     x, y = ((bounding_xy - bounding_xy.min(axis=0)) / unit_m).astype(np.int64).T
     return np.arange(len(x), dtype=np.int64) << 32 | x << 16 | y, unit_m
 
@@ -103,6 +88,15 @@ def _bounding_xy(floor: Floor) -> Floats:
     return floor.xy * scale * (1 - 1e-7)
 
 
+def _cells(floor: Floor, step_m: float, uniform: bool) -> Nodes:
+    """Each node's column and row in one number, where no lane leads farther than to the next cell. Otherwise 0."""
+    cells = np.rint((floor.xy - floor.xy.min(axis=0)) / step_m)
+    is_grid = uniform and cells.max() < 2**31 and np.abs(np.diff(cells[floor.lanes], axis=1)).sum(axis=2).max() <= 1
+    column, row = (cells * is_grid).astype(np.int64).T
+    numbers: Nodes = column << 32 | row
+    return numbers
+
+
 def _label(floor: Floor, step_m: float, uniform: bool) -> tuple[Labels, Nodes]:
     graph, reverse = floor.graph, floor.graph.T.tocsr()
     x, y = floor.xy.T
@@ -123,36 +117,10 @@ def _label(floor: Floor, step_m: float, uniform: bool) -> tuple[Labels, Nodes]:
     fill_labels(*_arrays(graph, step_m), uniform, order, parts, inward, labels, far)
     if not two_way:
         fill_labels(*_arrays(reverse, step_m), uniform, order, parts, outward, labels, far)
-    node_rows = np.column_stack([outward, inward, cut_of + floor.size])
-    part_rows = np.column_stack([parts[:, PARENT] + floor.size, parts[:, LENGTH], np.zeros(len(parts), np.int64)])
-    return labels, np.concatenate([node_rows, part_rows, [[far, 0, 0]]])
-
-
-@compiled
-def steps_between(labels: Labels, index: Nodes, source: int, target: int) -> int:
-    """The distance in steps, or -1 where there is no way."""
-    # A part is numbered after its parent, so climbing from the later one finds the smallest part that holds both.
-    part, other = index[source, _PART], index[target, _PART]
-    while part != other:
-        if part > other:
-            part = index[part, _UP]
-        else:
-            other = index[other, _UP]
-    outward = labels[index[source, _OUTWARD] :]
-    inward = labels[index[target, _INWARD] :]
-    # Staying in the labels' own width lets the compiler use vector instructions.
-    far = least = labels.dtype.type(index[-1, 0])
-    for slot in range(index[part, _SHARED]):
-        least = min(least, labels.dtype.type(outward[slot] + inward[slot]))
-    return int(least) if least < far else -1
-
-
-@compiled
-def _distance(labels: Labels, index: Nodes, step_m: float, source: int, target: int) -> float:
-    steps = steps_between(labels, index, source, target)
-    if steps < 0:
-        return np.inf
-    return steps / 1e9 if step_m == _NANOMETRE else steps * step_m
+    node_rows = np.column_stack([outward, inward, cut_of + floor.size, _cells(floor, step_m, uniform)])
+    inherited = np.where(parts[:, PARENT] >= 0, parts[parts[:, PARENT], LENGTH], 0)
+    part_rows = np.column_stack([parts[:, PARENT] + floor.size, parts[:, LENGTH], inherited, np.zeros_like(inherited)])
+    return labels, np.concatenate([node_rows, part_rows, [[far, 0, 0, 0]]])
 
 
 @compiled
@@ -160,66 +128,8 @@ def _matrix(labels: Labels, index: Nodes, step_m: float, sources: Nodes, targets
     metres = np.empty((len(sources), len(targets)))
     for row in range(len(sources)):
         for column in range(len(targets)):
-            metres[row, column] = _distance(labels, index, step_m, sources[row], targets[column])
+            metres[row, column] = metres_between(labels, index, step_m, sources[row], targets[column])
     return metres
-
-
-@compiled
-def _units_apart(pin: int, other: int) -> int:
-    """Never more than the drive. Each coordinate was rounded down, by less than a unit."""
-    return abs((pin >> 16 & 0xFFFF) - (other >> 16 & 0xFFFF)) + abs((pin & 0xFFFF) - (other & 0xFFFF)) - 2
-
-
-@compiled
-def _nearest_pin(
-    labels: Labels,
-    index: Nodes,
-    step_m: float,
-    unit_m: float,
-    pin: int,
-    candidates: Nodes,
-    count: int,
-    penalty_m: Floats,
-    least_penalty_m: float,
-    outward: bool,
-) -> int:
-    # One pass with no branches bounds each block of candidates. Few blocks need a second look.
-    blocks = (count + _BLOCK - 1) // _BLOCK
-    block_bounds_m, closest = np.empty(blocks), 0
-    for block in range(blocks):
-        units = 4 * _PIN_UNITS
-        for position in range(block * _BLOCK, min(block * _BLOCK + _BLOCK, count)):
-            units = min(units, _units_apart(pin, candidates[np.uint64(position)]))  # unsigned: no test for a negative
-        block_bounds_m[block] = units * unit_m + least_penalty_m
-        if block_bounds_m[block] < block_bounds_m[closest]:
-            closest = block
-    # The first round finds the least bound. Measuring that candidate rules out most others in the second.
-    best, best_score = -1, np.inf
-    for measuring in (False, True):
-        likeliest = best
-        for turn in range(blocks):
-            block = closest + turn if closest + turn < blocks else closest + turn - blocks
-            if block_bounds_m[block] > best_score:
-                continue
-            for position in range(block * _BLOCK, min(block * _BLOCK + _BLOCK, count)):
-                extra_m = max(penalty_m[position], least_penalty_m)
-                score = _units_apart(pin, candidates[position]) * unit_m + extra_m
-                if score > best_score or position == likeliest:
-                    continue
-                if measuring:
-                    score = _between_pins(labels, index, step_m, pin, candidates[position], outward) + extra_m
-                if score < best_score or (score == best_score and position < best):
-                    best, best_score = position, score
-        if best >= 0 and not measuring:
-            best_score = _between_pins(labels, index, step_m, pin, candidates[best], outward)
-            best_score += max(penalty_m[best], least_penalty_m)
-    return best if best_score < np.inf else -1
-
-
-@compiled
-def _between_pins(labels: Labels, index: Nodes, step_m: float, pin: int, other: int, outward: bool) -> float:
-    source, target = (pin, other) if outward else (other, pin)
-    return _distance(labels, index, step_m, source >> 32, target >> 32)
 
 
 @compiled

@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 from simwarehouse.compiled import compiled
 from simwarehouse.floor.model import Floats, Nodes
 from simwarehouse.floor.routing.labels import Labels
-from simwarehouse.floor.routing.router import Router, steps_between
+from simwarehouse.floor.routing.lookup import steps_between
+from simwarehouse.floor.routing.router import Router
 from simwarehouse.sim.movement.kinematics import METRES, DriveProfile
 from simwarehouse.sim.movement.reservations import BLOCKED, Reservations
 from simwarehouse.sim.movement.roads import LENGTH, lane_graph_of

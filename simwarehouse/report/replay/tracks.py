@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-import simpy
 from numpy.typing import ArrayLike
 
 from simwarehouse.floor.model import Floats, Nodes
@@ -17,6 +16,7 @@ from simwarehouse.report.replay.drives import Points, along_moves, along_passage
 from simwarehouse.report.replay.network import bays_used
 from simwarehouse.report.replay.routes import Routes
 from simwarehouse.results import Result
+from simwarehouse.sim.engine.clock import Clock
 from simwarehouse.sim.model.fleet import make_fleet
 from simwarehouse.sim.movement.kinematics import profile_of
 
@@ -52,7 +52,7 @@ class TrackBuilder:
         self._deaths = deaths_and_revivals(result)
         self._router = Router(recorded_floor(result))
         anywhere = result.scenario.fleet.model_copy(update={"start": None})  # the records say where they start
-        fleet = make_fleet(simpy.Environment(), result.scenario.model_copy(update={"fleet": anywhere}), self._router)
+        fleet = make_fleet(Clock(), result.scenario.model_copy(update={"fleet": anywhere}), self._router)
         self._charges = result.charges.assign(bay=bays_used(result))
         self._models = [robot.model for robot in fleet]
 

@@ -2,15 +2,17 @@
 
 import math
 from collections import deque
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from simwarehouse.compiled import FloatRow, IntRow, row_of
 from simwarehouse.floor.model import Floats
 from simwarehouse.scenario import Scenario
 from simwarehouse.sim.infrastructure.layout import Layout
-from simwarehouse.sim.model.fleet import energies_now, last_node, used_now, working_wh_per_s
+from simwarehouse.sim.infrastructure.network import StationGroup
+from simwarehouse.sim.model.fleet import activities_of, energies_now, last_node, seconds_in, used_now, working_wh_per_s
 from simwarehouse.sim.model.robot import BROKEN, CHARGER_QUEUE, CHARGING, DEAD, IDLE, WORKSTATION_QUEUE, Robot
 from simwarehouse.sim.power import Supply
 from simwarehouse.units import DAY_S
@@ -58,6 +60,9 @@ class EnergyMeter:
         self._readings: deque[_Reading] = deque(maxlen=max(self._recent, _LEAST_READINGS))
         self._count, self.shortage_so_far = 0, 0.0
         self._mean_charge = math.nan, 0.0
+        self._centres: IntRow = row_of(layout.zones.centres.astype(np.int64))
+        self._zone_shares, self._bay_share = np.zeros(len(self._centres)), 0.0
+        """Each zone's share of the energy that the readings found, and the share of its time that a robot charges."""
         self._totals = np.zeros((len(robots), 3))
         self._idle_wh_per_s = np.array([model.idle_wh_per_s for model in models])
         self._most_wh_per_s = np.array([max(model.loaded_wh_per_s, model.drive_wh_per_s) for model in models])
@@ -69,11 +74,11 @@ class EnergyMeter:
 
     def read(self, now_s: float) -> None:
         robots, zone_of = self._robots, self._layout.zone_of
-        activities = self._activities()
-        totals = self._totals_at(now_s, activities)
+        activities = activities_of(self._robots)
+        totals = self._totals_at(now_s)
         (used_wh, active_s, queued_s), self._totals = (totals - self._totals).T, totals
         # A robot looks for a station from where its job ends.
-        zones = [zone_of[robot.job.pod.home if robot.job else robot.node] for robot in robots]
+        zones = [zone_of[robot.job.pod.drop.node if robot.job else robot.node] for robot in robots]
         zone_wh = np.bincount(zones, used_wh, len(self._layout.zones.names)).astype(np.float64)
         doing = np.bincount(activities, minlength=DEAD + 1).tolist()
         free = len(robots) - sum(doing[activity] for activity in _OFF_WORK)
@@ -82,6 +87,7 @@ class EnergyMeter:
         shortage = busy_share**2 if doing[IDLE] <= _FEW_IDLE * free else 0.0
         self._readings.append(_Reading(zone_wh, active_s.sum(), queued_s.sum(), busy_share, shortage))
         self._count += 1
+        self._share_out()
         if doing[CHARGER_QUEUE] > _LONG_QUEUE * free:
             shortage = 0.0
         self.shortage_so_far += (shortage - self.shortage_so_far) / (self._count + _FIRST_SIGHTINGS / len(robots))
@@ -101,8 +107,8 @@ class EnergyMeter:
         return sum(reading.queued_s for reading in self._readings) / active_s if active_s > 0 else 0.0
 
     def least_life_s(self) -> float:
-        draining = (self._activities() != DEAD) & (self._most_wh_per_s > 0)
-        energies_wh = energies_now(self._robots, self._robots[0].env.now)
+        draining = (activities_of(self._robots) != DEAD) & (self._most_wh_per_s > 0)
+        energies_wh = energies_now(self._robots)
         return float((energies_wh[draining] / self._most_wh_per_s[draining]).min(initial=math.inf))
 
     def reaches_m(self) -> list[tuple[int, float]]:
@@ -114,7 +120,7 @@ class EnergyMeter:
 
     def mean_charge(self) -> float:
         if self._mean_charge[0] != (now_s := self._robots[0].env.now):  # an agent asks several times in a review
-            alive, energies_wh = self._activities() != DEAD, energies_now(self._robots, now_s)
+            alive, energies_wh = activities_of(self._robots) != DEAD, energies_now(self._robots)
             self._mean_charge = now_s, float((energies_wh / self._target_wh)[alive].mean()) if alive.any() else 0.0
         return self._mean_charge[1]
 
@@ -123,8 +129,8 @@ class EnergyMeter:
         draw, robots = self._working, self._robots
         if self._readings and self.nameplate_bays:
             draw = np.maximum(draw * self.bays_by_zone().sum() / self.nameplate_bays, self._idle_wh_per_s)
-        spare_wh = (energies_now(robots, robots[0].env.now) - self._reserve_wh).clip(0)
-        lacking_wh = (draw * seconds - spare_wh).clip(0) * (self._activities() != DEAD)
+        spare_wh = (energies_now(robots) - self._reserve_wh).clip(0)
+        lacking_wh = (draw * seconds - spare_wh).clip(0) * (activities_of(self._robots) != DEAD)
         return float((lacking_wh / (self._charge_wh_per_s + draw)).sum() / seconds)
 
     def visits_by_zone(self) -> Floats:
@@ -132,29 +138,36 @@ class EnergyMeter:
         return self.bays_by_zone() * self._bay_wh_per_s / self._usable_wh
 
     def bays_by_zone(self) -> Floats:
-        zone_wh = sum((reading.zone_wh for reading in self._readings), np.zeros(len(self._layout.zones.names)))
-        recent = list(self._readings)[-self._recent :]
-        used_wh, active_s = sum(each.zone_wh.sum() for each in recent), sum(each.active_s for each in recent)
-        if min(used_wh, active_s, zone_wh.sum()) <= 0:  # rounding can leave one above 0 where all robots have queued
-            return np.zeros_like(zone_wh)
-        alive = len(self._robots) - [robot.activity for robot in self._robots].count(DEAD)
-        bays: Floats = zone_wh / zone_wh.sum() * alive * self._share_on_bay(used_wh / active_s)
+        if not self._bay_share:
+            return np.zeros_like(self._zone_shares)
+        alive = len([robot for robot in self._robots if robot.activity != DEAD])
+        bays: Floats = self._zone_shares * alive * self._bay_share
         return bays
+
+    def bays_by_station(self, stations: StationGroup, sites: Iterable[int]) -> dict[int, float]:
+        """For each of the sites, the bays for the zones to which it is the nearest of the stations."""
+        demand = dict.fromkeys(sites, 0.0)
+        bays: FloatRow = row_of(self.bays_by_zone())
+        for zone in range(len(bays) if stations.stations else 0):
+            if bays[zone] and (site := stations.nearest(self._centres[zone]).node) in demand:
+                demand[site] += bays[zone]
+        return demand
+
+    def _share_out(self) -> None:
+        zone_wh = sum([reading.zone_wh for reading in self._readings], np.zeros(len(self._centres)))
+        recent = list(self._readings)[-self._recent :]
+        used_wh, active_s = sum([each.zone_wh.sum() for each in recent]), sum([each.active_s for each in recent])
+        if min(used_wh, active_s, zone_wh.sum()) <= 0:  # rounding can leave one above 0 where all robots have queued
+            self._bay_share = 0.0
+        else:
+            self._zone_shares, self._bay_share = zone_wh / zone_wh.sum(), self._share_on_bay(used_wh / active_s)
 
     def _share_on_bay(self, wh_per_s: float) -> float:
         return wh_per_s / (wh_per_s + self._bay_wh_per_s)
 
-    def _activities(self) -> NDArray[np.uint8]:
-        return np.frombuffer(bytes([robot.activity for robot in self._robots]), np.uint8)
-
-    def _totals_at(self, now_s: float, activities: NDArray[np.uint8]) -> Floats:
+    def _totals_at(self, now_s: float) -> Floats:
         """For each robot so far: the energy used outside queues for a bay, and the seconds at work and in them."""
         robots = self._robots
-        unbooked_s = now_s - np.array([robot.clock_s for robot in robots], np.float64)
-        used_wh = used_now(robots, now_s)
-        queued_s, charging_s, broken_s, dead_s = (
-            np.array([robot.seconds[activity] for robot in robots]) + np.where(activities == activity, unbooked_s, 0.0)
-            for activity in _OFF_WORK
-        )
+        queued_s, charging_s, broken_s, dead_s = [seconds_in(robots, activity) for activity in _OFF_WORK]
         active_s = now_s - queued_s - (charging_s + broken_s + dead_s)
-        return np.column_stack([used_wh - queued_s * self._idle_wh_per_s, active_s, queued_s])
+        return np.column_stack([used_now(robots) - queued_s * self._idle_wh_per_s, active_s, queued_s])

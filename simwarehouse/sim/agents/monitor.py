@@ -6,12 +6,13 @@ from collections.abc import Callable
 from functools import partial
 from heapq import heappushpop
 
-import simpy
+import numpy as np
 
+from simwarehouse.compiled import IntRow, row_of
 from simwarehouse.scenario.sections.placement import BusySettings
 from simwarehouse.sim.agents.protocol import Event, EventKind
 from simwarehouse.sim.control.outlook import Outlook
-from simwarehouse.sim.engine.clock import Call
+from simwarehouse.sim.engine.clock import Clock
 from simwarehouse.sim.engine.recorder import Recorder
 from simwarehouse.sim.infrastructure.layout import Layout
 from simwarehouse.sim.infrastructure.network import Network
@@ -52,7 +53,7 @@ class EventMonitor:
 
     def __init__(
         self,
-        env: simpy.Environment,
+        env: Clock,
         settings: BusySettings,
         layout: Layout,
         network: Network,
@@ -63,14 +64,20 @@ class EventMonitor:
     ) -> None:
         self._env, self._layout, self._network, self._outlook = env, layout, network, outlook
         self._recorder, self._respond, self._plans_ahead = recorder, respond, plans_ahead
-        self._zone_of, self._far_m = layout.zone_of, _FAR_HOPS * layout.hop_m
-        self._visits = [_Window(settings.window, settings.visits) for _ in layout.zones.names]
-        self._window_s, zones = settings.window, len(layout.zones.names)
-        self._next_warning_s, self._next_alarm_s = [0.0] * zones, [0.0] * zones
-        self._stride = zones + 1
+        self._zone_of: IntRow = row_of(layout.zones.of_node.astype(np.int64))
+        self._far_m: float = _FAR_HOPS * layout.hop_m
+        self._visits: list[_Window] = [_Window(settings.window, settings.visits) for _ in layout.zones.names]
+        zones = len(layout.zones.names)
+        self._window_s: float = settings.window
+        self._next_warning_s: list[float] = [0.0] * zones
+        self._next_alarm_s: list[float] = [0.0] * zones
+        self._stride: int = zones + 1
         self._centres_xy: list[list[float]] = layout.floor.xy[layout.zones.centres].tolist()
-        self._install_s = outlook.scenario.placement.install_delay
-        self._trips: dict[int, _Window] = defaultdict(partial(_Window, settings.window, settings.trips))
+        self._names = layout.zones.names
+        self._named: dict[tuple[int, ...], tuple[tuple[str, ...], tuple[int, ...]]] = {}
+        """The names and the sites of zones that have raised an event."""
+        self._install_s: float = outlook.scenario.placement.install_delay
+        self._trips: defaultdict[int, _Window] = defaultdict(partial(_Window, settings.window, settings.trips))
 
     def note_visit(self, node: int, now_s: float) -> None:
         zone = self._zone_of[node]
@@ -85,21 +92,24 @@ class EventMonitor:
         if time_s < visits.quiet_until_s:
             heappushpop(visits, time_s)
         else:
-            Call(self._env, time_s - self._env.now, lambda _: self.note_visit(node, self._env.now))
+            self._env.call(time_s - self._env.now, self._note_visit_now, node)
+
+    def _note_visit_now(self, node: int) -> None:
+        self.note_visit(node, self._env.now)
 
     def note_trip(self, source: int, target: int, now_s: float) -> None:
         first, second = self._zone_of[source], self._zone_of[target]
         if first != second:
             if second < first:
                 first, second = second, first
-            trips = self._trips[first * self._stride + second]
+            trips: _Window = self._trips[first * self._stride + second]
             heappushpop(trips, now_s)
             if now_s >= trips.quiet_until_s and trips.passes(now_s):
                 self._raise("traffic", (first, second), trips.describe("loaded trips", now_s))
 
     def _gap_m(self, node: int) -> float:
         built = self._network.built
-        return built[node][1] if built.stations else self._network.gap_m(node)
+        return built.metres(node) if built.stations else self._network.gap_m(node)
 
     def check_job(self, robot: Robot, job: Job) -> None:
         """Warn if the robot is low and far from a station, or would be after the job."""
@@ -116,7 +126,7 @@ class EventMonitor:
     def check_battery(self, robot: Robot, wants_a_bay: bool = False) -> bool:
         """Warn if the robot is far from a station, and low or in want of a bay. Returns whether it is far."""
         node, built = robot.node, self._network.built
-        if (gap_m := built[node][1] if built.stations else self._network.gap_m(node)) <= self._far_m:
+        if (gap_m := built.metres(node) if built.stations else self._network.gap_m(node)) <= self._far_m:
             return False
         energy_wh = robot.energy_now()
         if wants_a_bay or energy_wh <= LOW_SHARE * robot.model.capacity_wh + ROUNDING_WH:
@@ -167,11 +177,13 @@ class EventMonitor:
     def _raise(self, kind: EventKind, zones: tuple[int, ...], detail: str, reach_m: float = math.inf) -> None:
         self._record(kind, zones, detail)
         if self._respond:
-            names = tuple([self._layout.zones.names[zone] for zone in zones])
-            sites = tuple([site for site in map(self._layout.anchor, zones) if site is not None])
+            if zones not in self._named:
+                sites = tuple([site for site in map(self._layout.anchor, zones) if site is not None])
+                self._named[zones] = tuple([self._names[zone] for zone in zones]), sites
+            names, sites = self._named[zones]
             self._respond(Event(kind, self._env.now, names, sites, detail, reach_m))
 
     def _record(self, kind: str, zones: tuple[int, ...], detail: str) -> None:
-        names = self._layout.zones.names
+        names = self._names
         x, y = self._centres_xy[zones[0]]
         self._recorder.event((self._env.now, kind, names[zones[0]], names[zones[1]] if zones[1:] else "", x, y, detail))

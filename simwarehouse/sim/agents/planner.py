@@ -228,15 +228,11 @@ class Planner:
     def nearest_station(self, site: int) -> int | None:
         """The site of the nearest station, or `None` if there is none."""
         site, built = self._site(site), self._network.built
-        return built[site][0].node if built.stations else None
+        return built.nearest(site).node if built.stations else None
 
     def bay_demand(self) -> dict[int, float]:
         """By site, the bays that the recent energy use nearest to each station keeps busy, with no headroom."""
-        built, demand = self._network.built, dict.fromkeys(self.stations, 0.0)
-        for centre, bays in zip(self._layout.zones.centres.tolist(), self._meter.bays_by_zone().tolist(), strict=True):
-            if built.stations and bays and (site := built[centre][0].node) in demand:
-                demand[site] += bays
-        return demand
+        return self._meter.bays_by_station(self._network.built, self.stations)
 
     def build(
         self,

@@ -1,7 +1,6 @@
 """The jobs that wait for a robot."""
 
 from heapq import heappop, heappush
-from itertools import count
 
 from simwarehouse.sim.model.jobs import Entry, Job, Load, Workstation
 from simwarehouse.sim.model.robot import RobotModel
@@ -17,9 +16,12 @@ class Backlog:
     def __init__(self) -> None:
         self.heap: list[Entry] = []
         """While it is empty, no job can start."""
-        self.numbers = count()
-        """For new jobs."""
-        self.started = 0
+        self.started = self._numbered = 0
+
+    def next_number(self) -> int:
+        """For a new job."""
+        self._numbered += 1
+        return self._numbered - 1
 
     @property
     def waiting(self) -> int:
@@ -42,7 +44,7 @@ class Backlog:
     def pop(self) -> Job | None:
         """The first job that could start now. The caller must `start` it, `add` it again or `set_aside` it."""
         while self.heap:
-            entry = heappop(self.heap)
+            entry: Entry = heappop(self.heap)
             job = entry[2]
             if entry is not job.entry:
                 pass

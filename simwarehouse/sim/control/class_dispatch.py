@@ -10,6 +10,7 @@ from simwarehouse.sim.control.abilities import Abilities
 from simwarehouse.sim.control.backlog import Backlog
 from simwarehouse.sim.control.dispatch import Dispatcher
 from simwarehouse.sim.control.outlook import Outlook
+from simwarehouse.sim.engine.clock import Clock
 from simwarehouse.sim.engine.nearby import NearestSet
 from simwarehouse.sim.model.classes import VehicleClass
 from simwarehouse.sim.model.jobs import Entry, Job
@@ -118,7 +119,7 @@ class AbleRobots(NearestSet[Robot]):
 class ClassDispatcher(Dispatcher):
     """Shows the allocation rule only the robots that can do a job, and holds it to them."""
 
-    def __init__(self, env: simpy.Environment, allocation: Any, backlog: ClassBacklog, *parts: Any) -> None:
+    def __init__(self, env: Clock, allocation: Any, backlog: ClassBacklog, *parts: Any) -> None:
         super().__init__(env, allocation, backlog, *parts)
         self._classes, self._can_do = backlog, backlog.abilities.can_do
         backlog.idle_classes = lambda: {robot.model.limits for robot in self.idle}

@@ -10,6 +10,7 @@ from simwarehouse.sim.control.energy_check import GO, UNABLE, EnergyCheck
 from simwarehouse.sim.control.outlook import Outlook
 from simwarehouse.sim.control.protocols import Allocation, BatchAllocation, JobMonitor
 from simwarehouse.sim.control.top_ups import TopUps
+from simwarehouse.sim.engine.clock import Clock
 from simwarehouse.sim.engine.nearby import NearestSet
 from simwarehouse.sim.infrastructure.network import Network
 from simwarehouse.sim.model.jobs import Job
@@ -22,7 +23,7 @@ class Dispatcher:
 
     def __init__(
         self,
-        env: simpy.Environment,
+        env: Clock,
         allocation: Allocation | BatchAllocation,
         backlog: Backlog,
         reject: Callable[[Job], None],
@@ -44,7 +45,7 @@ class Dispatcher:
         self.on_promise: Callable[[], None] | None = None
         self.nearer: Callable[[Job, Robot], Robot] | None = None
         """May put a robot that is charging in the place of the nearest idle one."""
-        self._takes_nearest = getattr(allocation, "takes_nearest", False)
+        self._takes_nearest: bool = getattr(allocation, "takes_nearest", False)
         self.blocks: Blocks | None = None
         """If given, no robot gets a job that a block keeps it from."""
         if isinstance(allocation, BatchAllocation):

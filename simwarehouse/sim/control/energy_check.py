@@ -23,7 +23,7 @@ class EnergyCheck:
     """
 
     def __init__(self, policy: ChargingPolicy, outlook: Outlook, network: Network, motion: Motion) -> None:
-        self._policy, self._outlook, self._network_of, self._motion = policy, outlook, network.of, motion
+        self._policy, self._outlook, self._network, self._motion = policy, outlook, network, motion
         self._plans_ahead = bool(getattr(policy, "plans_ahead", False))
         self.stagger: ChargeStagger | None = None
         outlook.can_go = lambda robot, job: self.verdict(robot, job) == GO
@@ -31,10 +31,10 @@ class EnergyCheck:
     def verdict(self, robot: Robot, job: Job) -> int:
         """`GO`, `CHARGE_FIRST` or `UNABLE`. With `GO`, the job's `charge_stops` are set for this robot."""
         job.charge_stops = None
-        if not self._network_of[robot.model].can_charge:
+        if not self._network.of(robot.model).can_charge:
             return GO
         energy_wh, target_wh = robot.energy_now() + ROUNDING_WH, robot.model.target_wh
-        level_wh = self._policy.charge_below_wh(robot, job, self._outlook)
+        level_wh: float = self._policy.charge_below_wh(robot, job, self._outlook)
         if energy_wh >= level_wh:
             if self.stagger and self.stagger.share and self.stagger.calls(robot, energy_wh):
                 return CHARGE_FIRST
@@ -51,17 +51,17 @@ class EnergyCheck:
 
     def plan(self, model: RobotModel, job: Job) -> RelayPlan | OnTheSpotPlan:
         scenario, legs = self._outlook.scenario, legs_of(job, model)
-        network = self._network_of[model]
+        network = self._network.of(model)
         if isinstance(network, ChargersEverywhere):
             return OnTheSpotPlan(model, legs, self._motion)
         return RelayPlan(model, legs, network, self._motion, scenario.chargers.dock_s)
 
     def idle_level_wh(self, robot: Robot) -> float:
         """The energy at which an idle robot goes charging. It is below the target, or the robot would never leave."""
-        if not self._network_of[robot.model].can_charge:
+        if not self._network.of(robot.model).can_charge:
             return -math.inf
-        level_wh, most_wh = self._policy.charge_below_wh(robot, None, self._outlook), robot.model.target_wh * 0.99
-        return most_wh if most_wh < level_wh else level_wh
+        level_wh: float = self._policy.charge_below_wh(robot, None, self._outlook)
+        return min(level_wh, robot.model.target_wh * 0.99)
 
     def may_end_at(self, robot: Robot, job: Job, place: int) -> bool:
         """Whether the charge on which the job was judged also covers putting its load down at another place."""
@@ -70,14 +70,14 @@ class EnergyCheck:
             robot.model, [replace(job.stops[0], node=place), *job.stops[1:-1], replace(last, node=place)]
         ):
             return False
-        if not self._network_of[robot.model].can_charge:
+        if not self._network.of(robot.model).can_charge:
             return True
         extra_wh = retreat_wh(robot, before, [replace(last, node=place)]) - retreat_wh(robot, before, [last])
         return job.charge_stops is None and extra_wh <= robot.model.reserve_wh / 4
 
     def retreat_level_wh(self, robot: Robot, job: Job, stop: Stop) -> float:
         """The energy at which a robot gives up waiting or being served at a workstation."""
-        if not (self._plans_ahead and self._network_of[robot.model].can_charge):
+        if not (self._plans_ahead and self._network.of(robot.model).can_charge):
             return -math.inf
         following = job.stops.index(stop) + 1
         if job.charge_stops and any(ahead := job.charge_stops[following : following + 1]):

@@ -5,11 +5,11 @@ from collections.abc import Callable, Sequence
 from itertools import pairwise
 
 import numpy as np
-import simpy
 
 from simwarehouse.floor.routing.router import Router
 from simwarehouse.scenario import Scenario
 from simwarehouse.sim.control.abilities import Abilities
+from simwarehouse.sim.engine.clock import Clock
 from simwarehouse.sim.infrastructure.network import ChargersEverywhere, Network
 from simwarehouse.sim.model.jobs import Job, Stop
 from simwarehouse.sim.model.robot import Robot, RobotModel
@@ -22,7 +22,7 @@ class Outlook:
 
     def __init__(
         self,
-        env: simpy.Environment,
+        env: Clock,
         scenario: Scenario,
         router: Router,
         robots: list[Robot],
@@ -35,28 +35,29 @@ class Outlook:
         self.robots = robots
         """The whole fleet, dead robots too."""
         self.router = router
-        self.mean_speed_mps = sum(robot.model.speed_mps for robot in robots) / len(robots)
+        self.mean_speed_mps: float = sum(robot.model.speed_mps for robot in robots) / len(robots)
         self.can_go: Callable[[Robot, Job], bool]
         """Whether the charging policy lets a robot start a job now."""
-        self._env, self._motion, self._seconds = env, motion, motion.seconds
-        self._steady_distance = router.distance if motion.steady else None
+        self._env, self._motion = env, motion
         self._network, self._supply = network, supply
         self._turn_s = {robot.model: supply.usual_turn_s(robot.model) for robot in robots}
         sharing = Counter(robot.model.limits.charger_type for robot in robots)
         self.rivals = {robot.model: sharing[robot.model.limits.charger_type] - 1 for robot in robots}
         """How many other robots use the same type of charger."""
-        self._network_of, self.abilities = network.of, Abilities(robots, motion)
+        self.abilities = Abilities(robots, motion)
         every_lane = np.ones(router.floor.graph.nnz, np.bool_)
         self.timed_router = motion.ways.over(every_lane, self.mean_speed_mps).router if motion.ways else router
         """Its distances count the time in lifts and at doors as metres."""
-        self.has_classes = any(model.limits.is_limited for model in self.abilities.models)
+        self.has_classes: bool = any(model.limits.is_limited for model in self.abilities.models)
         """Whether there may be jobs that some robot cannot do."""
         self.same_lanes = motion.ways is None
         """Whether `router` gives every robot's routes, as there is no lift, door or closed lane."""
         chargers = scenario.chargers
-        self._dock_s = chargers.dock_s
-        self._steady_to_stations = motion.steady and not isinstance(network, ChargersEverywhere)
-        self._least_turn_s_per_wh = 3600 / chargers.site_power_w / chargers.efficiency if chargers.site_power_w else 0.0
+        self._dock_s: float = chargers.dock_s
+        self._steady_to_stations: bool = motion.steady and not isinstance(network, ChargersEverywhere)
+        self._least_turn_s_per_wh: float = (
+            3600 / chargers.site_power_w / chargers.efficiency if chargers.site_power_w else 0.0
+        )
 
     @property
     def now_s(self) -> float:
@@ -72,7 +73,7 @@ class Outlook:
 
     def drive_s(self, model: RobotModel, source: int, target: int, loaded: bool = False) -> float:
         """The time of a drive by the robot's own lanes, with lifts and doors but no queue."""
-        return self._seconds(model, source, target, loaded)
+        return self._motion.seconds(model, source, target, loaded)
 
     def carry_m(self, job: Job) -> float:
         """The drive from a job's first stop to its last."""
@@ -86,11 +87,9 @@ class Outlook:
         The likely queue and the service at a workstation count in the energy, and not in the time.
         """
         empty_s = loaded_s = handling_s = queue_s = service_s = 0.0
-        distance, speed_mps = self._steady_distance, model.speed_mps
+        stop: Stop
         for stop in stops:
-            drive_s = (
-                distance(node, stop.node) / speed_mps if distance else self._seconds(model, node, stop.node, loaded)
-            )
+            drive_s = self._motion.seconds(model, node, stop.node, loaded)
             if loaded:
                 loaded_s += drive_s
             else:
@@ -117,8 +116,9 @@ class Outlook:
         """Where an idle robot could start a job, and in how many seconds: after a charge, if it needs one first."""
         if self.can_go(robot, job):
             return self.node_of(robot), 0.0
-        model, (node, free_s) = robot.model, self._network_of[robot.model].refuge(robot.node)
-        drive_s = self._seconds(model, robot.node, node)
+        model = robot.model
+        node, free_s = self._network.of(model).refuge(robot.node)
+        drive_s = self._motion.seconds(model, robot.node, node)
         arrival_wh = max(robot.energy_now() - drive_s * model.drive_wh_per_s, 0.0)
         turn_s = self._supply.turn_s(model, self._network.station_at(node), arrival_wh, model.target_wh)
         return node, max(drive_s, free_s - self._env.now) + turn_s
@@ -136,7 +136,7 @@ class Outlook:
     def drive_to_station_wh(self, robot: Robot, node: int) -> float:
         """The energy of the empty drive from a node to its nearest station."""
         model = robot.model
-        return self._seconds(model, node, self._network_of[model].refuge(node)[0]) * model.drive_wh_per_s
+        return self._motion.seconds(model, node, self._network.of(model).refuge(node)[0]) * model.drive_wh_per_s
 
     def longest_queue_s(self, model: RobotModel, bays: int) -> float:
         """The wait for one of so many bays if the whole fleet wanted a full charge at once."""
@@ -150,13 +150,13 @@ class Outlook:
         """
         # Asked twice a trip, so it compares where `min` and `max` would be slower.
         model, now_s = robot.model, self._env.now
-        network, rivals = self._network_of[model], self.rivals[model]
+        network, rivals = self._network.of(model), self.rivals[model]
         if self._steady_to_stations:
-            station, metres = (network.open if network.open.stations else network.built)[node]
-            drive_s, free_s = metres / model.speed_mps, station.free_s
+            group = network.open if network.open.stations else network.built
+            drive_s, free_s = group.metres(node) / model.speed_mps, group.nearest(node).free_s
         else:
             target, free_s = network.refuge(node)
-            drive_s = self._seconds(model, node, target)
+            drive_s = self._motion.seconds(model, node, target)
         reserve_wh, idle_wh_per_s, bays = model.reserve_wh, model.idle_wh_per_s, network.open_bays
         usable_wh = model.target_wh - reserve_wh
         margin_wh = reserve_wh + (free_s - now_s) * idle_wh_per_s if free_s > now_s else reserve_wh

@@ -4,11 +4,11 @@ import math
 from collections import OrderedDict
 
 import numpy as np
-import simpy
 
 from simwarehouse.floor.model import Nodes
 from simwarehouse.floor.places import GOOD, TIGHT
 from simwarehouse.scenario import Scenario
+from simwarehouse.sim.engine.clock import Clock
 from simwarehouse.sim.engine.nearby import NearestSet
 from simwarehouse.sim.infrastructure.layout import Layout
 from simwarehouse.sim.model.robot import IDLE, Robot
@@ -28,11 +28,11 @@ class Parking:
     parks late, and only nearby.
     """
 
-    def __init__(self, env: simpy.Environment, scenario: Scenario, layout: Layout, robots: list[Robot]) -> None:
+    def __init__(self, env: Clock, scenario: Scenario, layout: Layout, robots: list[Robot]) -> None:
         """Robots whose start the scenario does not give are put on theirs."""
         self._env, self._scenario = env, scenario
         self._router, self._bays = layout.router, layout.places
-        self._takes_room = scenario.traffic.model not in ("free", "lanes")
+        self._takes_room: bool = scenario.traffic.model not in ("free", "lanes")
         marked = layout.floor.parking[layout.router.reachable[layout.floor.parking]]
         marked = np.setdiff1d(marked, list(self._bays.taken))
         self._is_marked = len(marked) > 0
@@ -45,12 +45,12 @@ class Parking:
         self._free: NearestSet[int] = NearestSet(layout.router, len(nodes))
         for node in self.places:
             self._free.add(node, node)
-        self._is_eager = self._is_marked or self._takes_room
+        self._is_eager: bool = self._is_marked or self._takes_room
         parks_from = np.full(layout.floor.size, self._is_eager)
         if not self._is_eager and len(nodes) >= _LEAST_CHOSEN:
             parks_from = self._bays.within(np.isin(np.arange(layout.floor.size), nodes), _NEARBY_M)
-        self._parks_from = parks_from.data
-        self._wait_s = _SOON_S if self._is_eager else _LATE_S
+        self._parks_from: bytes = parks_from.tobytes()
+        self._wait_s: float = _SOON_S if self._is_eager else _LATE_S
         self._due_s: OrderedDict[Robot, float] = OrderedDict()
         """When each idle robot is to look for a place, the earliest first. One alarm serves them all."""
         self._ready: set[Robot] = set()
@@ -68,13 +68,12 @@ class Parking:
         if not self._parks_from[robot.node] or self.place_of.get(robot) == robot.node:
             return None
         is_on_bay = robot.node in self._bays.taken
-        if robot not in self._ready and (robot in self._due_s or not is_on_bay):
+        if robot not in self._ready and (not is_on_bay or robot in self._due_s):
             self.put_off(robot)
             return None
         self.leave(robot)
-        if (place := self._place_near(robot, robot.node, motion)) is not None and _is_safe(
-            robot, place, level_wh, motion
-        ):
+        place = self._place_near(robot, robot.node, motion)
+        if place is not None and _is_safe(robot, place, level_wh, motion):
             self._claim(robot, place)
             return place if place != robot.node else None
         if place is None and self._is_eager:
@@ -122,7 +121,8 @@ class Parking:
             self.places[place] = None
             self._free.add(place, place)
             if self._unplaced:
-                del self._unplaced[waiting := next(iter(self._unplaced))]
+                waiting = next(iter(self._unplaced))
+                del self._unplaced[waiting]
                 self._call(waiting)
 
     def _spread(self, robots: list[Robot]) -> None:
@@ -178,7 +178,7 @@ class Parking:
             self.closed_s[node] = self._env.now
         if robot := self.places.pop(node, None):
             del self.place_of[robot]
-            self._env.timeout(0.0).callbacks.append(lambda _: self._call(robot))
+            self._env.call(0.0, self._call, robot)
 
     def _call(self, robot: Robot) -> None:
         if robot.activity == IDLE and robot.job is None:
@@ -188,20 +188,21 @@ class Parking:
     def _set_alarm(self) -> None:
         if self._due_s and not self._has_alarm:
             self._has_alarm, due_s = True, next(iter(self._due_s.values()))
-            self._env.timeout(max(due_s - self._env.now, 0.0), due_s).callbacks.append(self._on_alarm)
+            self._env.call(max(due_s - self._env.now, 0.0), self._on_alarm, due_s)
 
-    def _on_alarm(self, alarm: simpy.Event) -> None:
-        self._has_alarm, until_s = False, alarm.value
-        while self._due_s and until_s is not None and next(iter(self._due_s.values())) <= until_s:
+    def _on_alarm(self, until_s: float) -> None:
+        self._has_alarm = False
+        while self._due_s and next(iter(self._due_s.values())) <= until_s:
             self._call(self._due_s.popitem(last=False)[0])
         self._set_alarm()
 
 
 def _is_safe(robot: Robot, place: int, level_wh: float, motion: Motion) -> bool:
     """Whether the robot could drive there and back again before it must charge."""
-    model, seconds, blocks = robot.model, motion.seconds, motion.blocks
+    model, blocks = robot.model, motion.blocks
     if blocks.count and (blocks.extra_m(robot.node, place) or blocks.extra_m(place, robot.node)):
         return False
-    drive_wh = (seconds(model, robot.node, place) + seconds(model, place, robot.node)) * model.drive_wh_per_s
+    drive_s = motion.seconds(model, robot.node, place) + motion.seconds(model, place, robot.node)
+    drive_wh = drive_s * model.drive_wh_per_s
     least_wh = _LAST_SHARE * model.capacity_wh if level_wh == -math.inf else max(level_wh, model.reserve_wh)
     return place == robot.node or robot.energy_wh - drive_wh > least_wh

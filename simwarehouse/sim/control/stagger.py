@@ -1,8 +1,8 @@
 """Spreads out a wave of robots that would all want a bay at once."""
 
 import numpy as np
-import simpy
 
+from simwarehouse.sim.engine.clock import Clock
 from simwarehouse.sim.infrastructure.network import Network
 from simwarehouse.sim.model.fleet import used_now
 from simwarehouse.sim.model.robot import DEAD, Process, Robot
@@ -28,16 +28,16 @@ class ChargeStagger:
         """The share of its target below which a robot goes early. It is 0 while no wave is in sight."""
 
     def calls(self, robot: Robot, energy_wh: float) -> bool:
-        network = self._network.of[robot.model]
+        network = self._network.of(robot.model)
         if energy_wh >= self.share * robot.model.target_wh or not network.is_open:
             return False
-        return network.open[robot.node][0].spare_bays > 0
+        return network.open.nearest(robot.node).spare_bays > 0
 
-    def watch(self, env: simpy.Environment) -> Process[None]:
+    def watch(self, env: Clock) -> Process[None]:
         every_s, used_wh = min(max(self._turn_s / 2, 30), 600), 0.0
         while True:
             yield env.timeout(every_s)
-            before_wh, used_wh = used_wh, float(used_now(self._robots, env.now).sum())
+            before_wh, used_wh = used_wh, float(used_now(self._robots).sum())
             self.share = self._share((used_wh - before_wh) / every_s)
 
     def _share(self, fleet_wh_per_s: float) -> float:

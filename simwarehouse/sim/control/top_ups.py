@@ -40,7 +40,7 @@ class TopUps:
         self._wanting.pop(robot, None)
         if robot.energy_wh > level_wh + ROUNDING_WH or level_wh <= 0:
             return None, level_wh, until_s
-        station = self._network.of[robot.model].spare_station(robot, self._hop_m)
+        station = self._network.of(robot.model).spare_station(robot, self._hop_m)
         if station is None:
             self._wanting[robot] = None
         return station, 0.0, until_s
@@ -67,7 +67,7 @@ class TopUps:
         if station.spare_bays > 0 and self._wanting:
             self._wanting = {robot: None for robot in self._wanting if robot.activity == IDLE}
             near = [
-                robot for robot in self._wanting if self._network.of[robot.model].suits(robot, station, self._hop_m)
+                robot for robot in self._wanting if self._network.of(robot.model).suits(robot, station, self._hop_m)
             ]
             for robot in heapq.nsmallest(station.spare_bays, near, key=Robot.energy_now):
                 robot.wake()

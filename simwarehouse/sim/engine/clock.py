@@ -1,80 +1,103 @@
 """SimPy's environment, with the few costs taken out that a run pays millions of times.
 
-Events keep SimPy's order: by time, then priority, then the order of scheduling. No other module touches SimPy's
-private names.
+No other module touches SimPy's private names. A class that derives from one of SimPy's cannot be compiled, so each has
+its busy part in a base of its own.
 """
 
 import math
 from collections.abc import Callable, Generator
-from heapq import heapify, heappop, heappush
 from typing import Any
 
 import simpy
-from simpy.events import NORMAL, Event, EventPriority
+from simpy.core import EmptySchedule
+from simpy.events import Event
 
-_PAGE_S = 4.0  # a power of two, so that no time is rounded onto another page
-LAST = EventPriority(NORMAL + 1)
+from simwarehouse.sim.engine.schedule import Schedule
+
+_NORMAL = 1  # SimPy's
+LAST = _NORMAL + 1
 """The priority of an event that comes after every other of its instant."""
 
 
-class ReusableTimeout(Event):
-    """A timeout that one process waits on again and again. Its owner schedules it, with `callbacks` not None."""
+class _TimeoutBase:
+    __slots__ = ("callbacks", "life", "process")
+    callbacks: Any
+    process: Any
+    life: Any
 
-    __slots__ = ("callbacks", "process", "send")
+
+class ReusableTimeout(_TimeoutBase, Event):
+    """A timeout that one process waits on again and again. `Clock.after` schedules it."""
 
     def __init__(self, env: simpy.Environment) -> None:
-        super().__init__(env)
+        Event.__init__(self, env)
         self._ok, self._value = True, None
-        self.process: simpy.Process | None = None
-        self.send: Callable[[None], Event] | None = None
+        self.process = self.life = None
 
     def tie(self, life: Generator[Event, Any, None]) -> simpy.Process:
         """Start the process that will wait on this timeout. A `Clock` then wakes it without a callback."""
-        self.process, self.send = self.env.process(life), life.send
-        return self.process
-
-    def after(self, seconds: float) -> Event:
-        """Schedule it."""
-        if self.callbacks is None:
-            self.callbacks = []
-        self.env.schedule(self, NORMAL, seconds)
-        return self
+        process = self.env.process(life)
+        self.process, self.life = process, life
+        return process
 
     def replace(self) -> "ReusableTimeout":
         """A timeout to go on with after an interrupt. This one is still scheduled, and will wake nobody."""
         timeout = ReusableTimeout(self.env)
-        timeout.process, timeout.send, self.send = self.process, self.send, None
+        timeout.process, timeout.life, self.life = self.process, self.life, None
         return timeout
 
 
-class Call(Event):
-    """A call after a delay, at half the cost of a timeout with a callback."""
-
-    __slots__ = ("callbacks",)
-    _ok, _value = True, None
-
-    def __init__(
-        self, env: simpy.Environment, delay_s: float, call: Callable[[Event], None], priority: EventPriority = NORMAL
-    ) -> None:
-        self.callbacks = [call]
-        env.schedule(self, priority, delay_s)
-
-
-class Clock(simpy.Environment):
-    """The simulation's clock and event queue.
-
-    Only the next few seconds are in SimPy's heap, so an event costs the same however many others wait. Later events lie
-    unsorted on the pages of a diary. `now` is a plain attribute, which SimPy reaches as `_now`.
-    """
-
-    __slots__ = ("now",)
+class _ClockBase:
+    __slots__ = ("events", "now", "resumed")
     now: float
 
     def __init__(self) -> None:
-        super().__init__()
-        self._pages: dict[float, list[tuple[float, EventPriority, int, Event]]] = {}
-        self._page_numbers: list[float] = []
-        self._heap_ends_s = 0.0
+        self.events = Schedule()
+        self.resumed: _TimeoutBase | None = None
+        """The timeout whose process the clock itself is running."""
+
+    def schedule(self, event: Any, priority: int = _NORMAL, delay: float = 0) -> None:
+        self.events.put(self.now + delay, priority, event, None)
+
+    def after(self, timeout: ReusableTimeout, seconds: float) -> Event:
+        """Schedule a timeout once more."""
+        if timeout.callbacks is None:
+            timeout.callbacks = []
+        self.events.put(self.now + seconds, _NORMAL, timeout, None)
+        return timeout
+
+    def call(self, seconds: float, function: Callable[[Any], None], value: object, priority: int = _NORMAL) -> None:
+        """Call a function with a value after a delay, at a fraction of the cost of a timeout with a callback."""
+        self.events.put(self.now + seconds, priority, value, function)
+
+    def peek(self) -> float:
+        return self.events.next_s()
+
+    def step(self) -> None:
+        if (time_s := self.events.next_s()) == math.inf:
+            raise EmptySchedule
+        _work_off(self, time_s)
+
+    def advance(self, time_s: float) -> None:
+        """Work off all events up to a time, those at it included."""
+        end_s = self.now + max(time_s - self.now, 0.0)  # as a timeout would be rounded
+        last_s = max(time_s, end_s)
+        while (next_s := self.events.next_s()) <= last_s:
+            _work_off(self, next_s)
+        self.now = max(self.now, end_s)
+
+
+class Clock(_ClockBase, simpy.Environment):
+    """The simulation's clock. `now` is a plain attribute, which SimPy reaches as `_now`."""
+
+    def __init__(self) -> None:
+        simpy.Environment.__init__(self)
+        _ClockBase.__init__(self)
+
+    @property
+    def active_process(self) -> simpy.Process | None:
+        process: simpy.Process | None = self.resumed.process if self.resumed else self._active_proc
+        return process
 
     @property
     def _now(self) -> float:
@@ -84,68 +107,38 @@ class Clock(simpy.Environment):
     def _now(self, time_s: float) -> None:
         self.now = time_s
 
-    def schedule(self, event: Event, priority: EventPriority = NORMAL, delay: float = 0) -> None:
-        time_s = self.now + delay
-        entry = time_s, priority, next(self._eid), event
-        if time_s < self._heap_ends_s:
-            heappush(self._queue, entry)
-        elif time_s == math.inf:
-            pass  # it never comes
-        elif page := self._pages.get(number := time_s // _PAGE_S):
-            page.append(entry)
-        else:
-            self._pages[number] = [entry]
-            heappush(self._page_numbers, number)
 
-    def peek(self) -> float:
-        return self._queue[0][0] if self._queue or self._turn_page() else math.inf
+def _work_off(clock: _ClockBase, time_s: float) -> None:
+    """What SimPy's `step` does with the next event."""
+    clock.events.take()
+    clock.now, event, function = time_s, clock.events.event, clock.events.function
+    if function is not None:
+        function(event)
+    elif not (isinstance(event, _TimeoutBase) and _resume(clock, event)):
+        callbacks, event.callbacks = event.callbacks, None
+        for callback in callbacks:
+            callback(event)
+        if not event._ok and not event.defused:
+            raise event._value
 
-    def step(self) -> None:
-        self.peek()
-        super().step()
 
-    def advance(self, time_s: float) -> None:
-        """Work off all events up to a time, those at it included, as `step` would."""
-        if time_s > self.now:
-            self.timeout(time_s - self.now)  # brings the clock there even if nothing happens
-            time_s = max(time_s, self.now + (time_s - self.now))
-        queue, time_s = self._queue, max(time_s, self.now)
-        event: Any
-        while (queue or self._turn_page()) and queue[0][0] <= time_s:
-            self.now, _, _, event = heappop(queue)
-            if type(event) is ReusableTimeout and (send := event.send):
-                self._active_proc = event.process
-                try:
-                    if (awaited := send(None)) is not event:
-                        self._hand_over(event, awaited)
-                except StopIteration:
-                    self._hand_over(event, None)
-                self._active_proc = None
-                continue
-            callbacks, event.callbacks = event.callbacks, None
-            for callback in callbacks:
-                callback(event)
-            if not event._ok and not event.defused:
-                raise event._value
-
-    def _turn_page(self) -> bool:
-        """Fill the empty heap. False if no event is left."""
-        if not self._page_numbers:
-            return False
-        number = heappop(self._page_numbers)
-        self._heap_ends_s = (number + 1) * _PAGE_S
-        self._queue += self._pages.pop(number)
-        heapify(self._queue)
-        return True
-
-    @staticmethod
-    def _hand_over(timeout: Any, awaited: Event | None) -> None:
-        """The timeout's process has ended, or waits for another event: SimPy has it from here."""
+def _resume(clock: _ClockBase, timeout: _TimeoutBase) -> bool:
+    """Let the timeout's process go on. False if it has none."""
+    if timeout.life is None:
+        return False
+    clock.resumed = timeout
+    try:
+        awaited: Any = next(timeout.life)
+    except StopIteration:
+        awaited = None
+    if awaited is not timeout:  # the process has ended, or waits for another event: SimPy has it from here
         callbacks, timeout.callbacks = timeout.callbacks, None
         if awaited is None:
             timeout.process.succeed()
-        elif awaited.processed:  # the process goes on at once
+        elif awaited.processed:
             timeout.process._resume(awaited)
         else:
             awaited.callbacks.extend(callbacks)
             timeout.process._target = awaited
+    clock.resumed = None
+    return True

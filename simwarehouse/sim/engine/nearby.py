@@ -5,6 +5,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from simwarehouse.floor.routing.distances import Candidates
 from simwarehouse.floor.routing.router import Router
 
 Thing = TypeVar("Thing", bound=Hashable)
@@ -14,38 +15,35 @@ class NearestSet(dict[Thing, int]):
     """A set of things at nodes, which finds the nearest.
 
     Iterates from the thing that was added first. Change it only by `add`, `move` and `discard`. Each thing maps to its
-    position in a row of pins that is kept packed at the front, for the router's search.
+    position in a row of nodes that is kept packed at the front.
     """
 
-    __slots__ = ("_no_penalty", "_packed", "_pin_of", "_pins", "_row", "_search")
+    __slots__ = ("_packed", "_row")
 
     def __init__(self, router: Router, most: int) -> None:
-        self._search, self._pin_of = router.nearest_pin, router.pins.data
         self._packed: list[Thing] = []
-        self._pins = np.zeros(most, dtype=np.int64)
-        self._row = self._pins.data  # quicker than the array for one item at a time
-        self._no_penalty = np.zeros(most)
+        self._row = Candidates(router.distances, np.zeros(most, np.int64))
 
     def add(self, thing: Thing, node: int) -> None:
         self[thing] = position = len(self._packed)
-        self._row[position] = self._pin_of[node]
+        self._row.put(position, node)
         self._packed.append(thing)
 
     def move(self, thing: Thing, node: int) -> None:
-        self._row[self[thing]] = self._pin_of[node]
+        self._row.put(self[thing], node)
 
     def discard(self, thing: Thing) -> None:
-        position = self.pop(thing, None)
-        if position is not None:
+        if thing in self:
+            position: int = self.pop(thing)
             packed = self._packed
             last = packed.pop()
             if position < len(packed):
                 packed[position], self[last] = last, position
-                self._row[position] = self._row[len(packed)]
+                self._row.copy(len(packed), position)
 
     def nearest(self, node: int, outward: bool = False) -> Thing:
         """The one with the shortest drive to a node or, if `outward`, from it."""
         packed = self._packed
         if len(packed) == 1:
             return packed[0]
-        return packed[self._search(self._pin_of[node], self._pins, len(packed), self._no_penalty, 0.0, outward)]
+        return packed[self._row.nearest(node, len(packed), 0.0, outward)]

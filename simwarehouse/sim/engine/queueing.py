@@ -5,6 +5,8 @@ from collections.abc import Callable
 from operator import itemgetter
 from typing import Generic, Protocol, TypeVar
 
+_TICKET = itemgetter(0)
+
 
 class Waiter(Protocol):
     def wake(self) -> None: ...
@@ -20,21 +22,21 @@ class Queue(Generic[Robot]):
 
     def __init__(self, places: int, on_serve: Callable[[Robot], None] | None = None) -> None:
         self.places, self._on_serve = places, on_serve
-        self.served: dict[Robot, None] = {}
+        self.served: list[Robot] = []
         self.waiting: list[tuple[float, Robot]] = []
 
     def join(self, robot: Robot, ticket: float) -> None:
         """Lower tickets go first, and equal ones in order of joining. The robot is woken when its turn comes."""
         if len(self.served) < self.places:
-            self.served[robot] = None
+            self.served.append(robot)
             if self._on_serve:
                 self._on_serve(robot)
         else:
-            insort(self.waiting, (ticket, robot), key=itemgetter(0))
+            insort(self.waiting, (ticket, robot), key=_TICKET)
 
     def leave(self, robot: Robot) -> None:
         if robot in self.served:
-            del self.served[robot]
+            self.served.remove(robot)
             if self.waiting:
                 self._admit()
         else:
@@ -46,13 +48,13 @@ class Queue(Generic[Robot]):
         self._admit()
 
     def wake_all(self) -> None:
-        for robot in [*self.served, *(robot for _, robot in self.waiting)]:
+        for robot in [*self.served, *[robot for _, robot in self.waiting]]:
             robot.wake()
 
     def _admit(self) -> None:
         while self.waiting and len(self.served) < self.places:
             _, robot = self.waiting.pop(0)
-            self.served[robot] = None
+            self.served.append(robot)
             if self._on_serve:
                 self._on_serve(robot)
             robot.wake()

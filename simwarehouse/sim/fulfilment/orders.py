@@ -2,17 +2,15 @@
 
 import math
 from collections.abc import Callable
-from itertools import compress
-from typing import cast
 
 import numpy as np
-import simpy
 
 from simwarehouse import demand
+from simwarehouse.compiled import FloatRow, IntRow, row_of
 from simwarehouse.demand import Workload
 from simwarehouse.sim.control.backlog import Backlog
 from simwarehouse.sim.control.outlook import Outlook
-from simwarehouse.sim.engine.clock import ReusableTimeout
+from simwarehouse.sim.engine.clock import Clock, ReusableTimeout
 from simwarehouse.sim.fulfilment.pallets import PalletMoves
 from simwarehouse.sim.fulfilment.picking import Picking
 from simwarehouse.sim.fulfilment.tours.work import TourBacklog, Tours
@@ -51,16 +49,16 @@ class OrderBook:
         self._lines_free_jobs = bool(outlook.scenario.workstations.order_slots or self.picks.stock)
         lines = len(workload.release_s)
         self.completed_s = np.full(lines, math.nan)
-        self.trip = np.full(lines, -1)
-        # Through a view, one item is set in half the time.
-        self.trip_of, self._completed_s = self.trip.data, cast("memoryview[float]", self.completed_s.data)
+        self.trip = np.full(lines, -1, np.int64)
+        self.trip_of: IntRow = row_of(self.trip)
+        self._completed_s: FloatRow = row_of(self.completed_s)
         self.rejected = np.zeros(lines, dtype=bool)
 
-    def start(self, env: simpy.Environment) -> None:
+    def start(self, env: Clock) -> None:
         timeout = ReusableTimeout(env)
         timeout.tie(self._release(env, timeout))
 
-    def _release(self, env: simpy.Environment, timeout: ReusableTimeout) -> Process[None]:
+    def _release(self, env: Clock, timeout: ReusableTimeout) -> Process[None]:
         """Hand over each order's lines at their time, those with one time together."""
         release_s, numbers, kinds = self._workload.release_s, self._workload.order, self._workload.kind
         seating, add = self.picks.seating, self.work[demand.PICK].add
@@ -68,13 +66,16 @@ class OrderBook:
             kinds, add = None, self.work[demand.TRANSPORT].add
         is_edge = np.ones(len(numbers) + 1, dtype=bool)
         is_edge[1:-1] = (release_s[1:] != release_s[:-1]) | (numbers[1:] != numbers[:-1])
-        edges = np.flatnonzero(is_edge).data
-        for time_s, first, end in zip(compress(release_s.data, is_edge.data), edges[:-1], edges[1:], strict=True):
+        edges: IntRow = row_of(np.flatnonzero(is_edge))
+        times_s: FloatRow = row_of(np.ascontiguousarray(release_s, np.float64))
+        for order in range(len(edges) - 1):
+            first, end = edges[order], edges[order + 1]
+            time_s = times_s[first]
             if time_s > env.now:
                 if seating.waiting:
                     seating.seat_orders()
                 self.dispatch()
-                yield timeout.after(time_s - env.now)
+                yield env.after(timeout, time_s - env.now)
             if kinds is None:
                 add([first] if end == first + 1 else list(range(first, end)))
                 continue

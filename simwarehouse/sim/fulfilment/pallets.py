@@ -7,6 +7,7 @@ from itertools import repeat
 
 import numpy as np
 
+from simwarehouse.compiled import IntRow, row_of
 from simwarehouse.demand import INBOUND, Workload
 from simwarehouse.floor.routing.router import Router
 from simwarehouse.results.tables import TRIP_KINDS
@@ -21,7 +22,9 @@ class PalletMoves(Work):
     """Each line is one pallet, which goes straight from where it is lifted to where it is put down."""
 
     def __init__(self, workload: Workload, backlog: Backlog, ranks: list[float] | None, outlook: Outlook) -> None:
+        super().__init__()
         self._workload, self._backlog, self._ranks = workload, backlog, ranks
+        self._items: IntRow = row_of(np.ascontiguousarray(workload.item, np.int64))
         self.store = PalletStore(workload, outlook.router, outlook.scenario.storage.pallets_per_place)
         self._docks: dict[int, Workstation] = {}
         self._places: dict[int, tuple[int, Stop]] = {}
@@ -32,7 +35,7 @@ class PalletMoves(Work):
         assert kinds is not None
         assert docks is not None
         for line in lines:
-            dock, item, inbound = int(docks[line]), int(self._workload.item[line]), kinds[line] == INBOUND
+            dock, item, inbound = docks.item(line), self._items[line], kinds.item(line) == INBOUND
             place = store.place_for(item) if inbound else store.pallet_of(item)
             if dock not in self._docks:
                 self._docks[dock] = Workstation(-1, dock)
@@ -40,13 +43,17 @@ class PalletMoves(Work):
             stops = Stop(source, loaded=True, lifts=True), Stop(target, loaded=False, lifts=True, completes=True)
             self._places[line] = place, stops[int(inbound)]
             rank = self._ranks[line] if self._ranks else 0.0
-            job = Job(next(self._backlog.numbers), kind, self, stops, rank, workstation=self._docks[dock])
+            job = Job(self._backlog.next_number(), kind, self, stops, rank, workstation=self._docks[dock])
             job.lines.append(line)
             self._backlog.add(job)
 
     def finish_line(self, job: Job, done: bool) -> None:
         line, stored = job.lines.pop(), (job.kind == _INBOUND) == done
-        (self.store.fill if stored else self.store.vacate)(int(self._workload.item[line]), self._places.pop(line)[0])
+        item, place = self._items[line], self._places.pop(line)[0]
+        if stored:
+            self.store.fill(item, place)
+        else:
+            self.store.vacate(item, place)
 
     def move_goods(self, place: int, to: int) -> None:
         to = self.store.give_up(place, to)

@@ -2,11 +2,11 @@
 
 from bisect import insort
 from collections import defaultdict
-from collections.abc import Sequence
 from typing import cast
 
 import numpy as np
 
+from simwarehouse.compiled import IntRow, row_of
 from simwarehouse.demand import Workload
 from simwarehouse.results.tables import TRIP_KINDS
 from simwarehouse.sim.control.backlog import Backlog
@@ -27,17 +27,20 @@ class Picking(Work):
     def __init__(
         self, workload: Workload, backlog: Backlog, ranks: list[float] | None, rule: WorkstationRule, outlook: Outlook
     ) -> None:
+        super().__init__()
         scenario, self._distance = outlook.scenario, outlook.router.distance
-        self._backlog, self._ranks, self._pile_on = backlog, ranks, scenario.dispatch.pile_on
+        self._backlog, self._ranks = backlog, ranks
+        self._pile_on: bool = scenario.dispatch.pile_on
         self.seating = Seating(rule, outlook, ranks, self._add_at)
-        self._stops = {
+        self._stops: dict[Workstation, Stop] = {
             each: Stop(each.node, True, seconds=scenario.workstations.service_s, completes=True, workstation=each)
             for each in self.seating.workstations
         }
         self._service_times = service_times(scenario)
         self.shelves = Shelves(scenario, workload, outlook.router)
-        self.holders, self.free_places = self.shelves.holders, self.shelves.free_places
-        self.items: Sequence[int] = np.ascontiguousarray(workload.item, np.int64).data
+        self.free_places = self.shelves.free_places
+        self.holders: list[tuple[Pod, ...]] = self.shelves.holders
+        self.items: IntRow = row_of(np.ascontiguousarray(workload.item, np.int64))
         self.gathers, self.stock = scenario.storage.copies > 1, None
         if scenario.storage.stock is not None:
             self.stock = Refilling(workload, backlog, outlook, self.shelves, self.seating, self._serve_waiting).stock
@@ -45,11 +48,14 @@ class Picking(Work):
         """By workstation and item, the open lines that another pod could fill too."""
 
     def add(self, lines: list[int]) -> None:
-        seating, order = self.seating, Order(lines, self.items, self.holders)
+        seating, order = self.seating, Order(lines, self.holders[self.items[lines[0]]][0], self._pods_for)
         if seating.is_gated:
             seating.hold(order)
         else:
             seating.seat(order, seating.workstations)
+
+    def _pods_for(self, line: int) -> tuple[Pod, ...]:
+        return self.holders[self.items[line]]
 
     def move_goods(self, place: int, to: int) -> None:
         self.shelves.move_pods(place, to)
@@ -83,8 +89,8 @@ class Picking(Work):
     def close(self, job: Job) -> None:
         """If the job has no lines, none may join it."""
         pod: Pod = job.pod  # type: ignore[assignment]  # `cast` would cost a call a trip
-        if not job.lines and pod.jobs.get(job.workstation) is job:
-            del pod.jobs[job.workstation]
+        if not job.lines and job in pod.jobs:
+            pod.jobs.remove(job)
 
     def _add_at(self, lines: list[int], workstation: Workstation) -> None:
         stock = self.stock
@@ -92,7 +98,7 @@ class Picking(Work):
         for line in lines:
             pods = self.holders[self.items[line]]
             if stock:
-                pods = () if stock.is_awaited(line) else tuple(pod for pod in pods if stock.can_fill(line, pod))
+                pods = () if stock.is_awaited(line) else tuple([pod for pod in pods if stock.can_fill(line, pod)])
                 if not pods:
                     stock.wait_for_stock(line, self._ranks[line] if self._ranks else 0.0, workstation)
                     continue
@@ -118,7 +124,7 @@ class Picking(Work):
         return min(
             pods,
             key=lambda pod: (
-                pod not in jobs and workstation not in pod.jobs,
+                pod not in jobs and not pod.job_for(workstation),
                 pod.taken,
                 self._distance(pod.node, workstation.node),
             ),
@@ -126,14 +132,16 @@ class Picking(Work):
 
     def _give(self, line: int, pod: Pod, workstation: Workstation, jobs: dict[Pod, Job]) -> None:
         """`jobs` are those of the line's own order, which it may join even without pile-on."""
-        job = pod.jobs.get(workstation) if self._pile_on else jobs.get(pod)
+        job = pod.job_for(workstation) if self._pile_on else jobs.get(pod)
         if job is None:
             rank = self._ranks[line] if self._ranks else 0.0
             stops = pod.pickup, self._stops[workstation], pod.drop
-            job = jobs[pod] = Job(next(self._backlog.numbers), _PICK, self, stops, rank, pod, workstation)
+            job = Job(self._backlog.next_number(), _PICK, self, stops, rank, pod, workstation)
             self._backlog.add(job)
             if self._pile_on:
-                pod.jobs[workstation] = job
+                pod.jobs.append(job)
+            else:
+                jobs[pod] = job
         self._append(line, job, pod)
 
     def _append(self, line: int, job: Job, pod: Pod) -> None:

@@ -28,6 +28,7 @@ class Refilling(Work):
         seating: Seating,
         on_refill: Callable[[Pod], None],
     ) -> None:
+        super().__init__()
         storage = outlook.scenario.storage
         assert storage.stock is not None
         self._backlog, self._seating, self._on_refill = backlog, seating, on_refill
@@ -50,6 +51,6 @@ class Refilling(Work):
     def _order(self, pod: Pod) -> None:
         nearest = min(self._seating.workstations, key=lambda w: (not w.on_shift, self._distance(pod.home, w.node)))
         stop = Stop(nearest.node, loaded=True, seconds=self._refill_s, completes=True, workstation=nearest)
-        job = Job(next(self._backlog.numbers), _REFILL, self, (pod.pickup, stop, pod.drop), _RANK, pod, nearest)
+        job = Job(self._backlog.next_number(), _REFILL, self, (pod.pickup, stop, pod.drop), _RANK, pod, nearest)
         job.lines.append(-1)
         self._backlog.add(job)

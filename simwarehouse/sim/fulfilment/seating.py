@@ -24,7 +24,7 @@ class Seating:
         on_seat: Callable[[list[int], Workstation], None],
     ) -> None:
         self._rule, self._outlook, self._ranks, self._on_seat = rule, outlook, ranks, on_seat
-        self.workstations = make_workstations(outlook)
+        self.workstations: list[Workstation] = make_workstations(outlook)
         settings = outlook.scenario.workstations
         self._slots = settings.order_slots
         self.is_gated = bool(self._slots or settings.shifts or settings.breaks)
@@ -55,10 +55,11 @@ class Seating:
                 self.seat_orders()
 
     def seat(self, order: Order, free: list[Workstation]) -> None:
-        workstation = self._rule.choose(order, free, self._outlook)
-        if not isinstance(workstation, Workstation) or (self.is_gated and workstation not in free):
-            problem = f"chose {workstation!r}. Return one of the workstations that it is given."
+        chosen = self._rule.choose(order, free, self._outlook)
+        if not isinstance(chosen, Workstation) or (self.is_gated and chosen not in free):
+            problem = f"chose {chosen!r}. Return one of the workstations that it is given."
             raise self._outlook.scenario.error("dispatch.workstation_rule", problem)
+        workstation: Workstation = chosen
         workstation.lines += len(order.lines)
         if self._slots:
             workstation.orders += 1

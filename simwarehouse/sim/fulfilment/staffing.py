@@ -4,11 +4,10 @@ import math
 from collections.abc import Callable, Iterator
 from itertools import count, repeat
 
-import simpy
-
 from simwarehouse.scenario import Scenario
 from simwarehouse.scenario.sections.work import Staffing
 from simwarehouse.sim.control.outlook import Outlook
+from simwarehouse.sim.engine.clock import Clock
 from simwarehouse.sim.model.jobs import Workstation
 from simwarehouse.sim.model.robot import Process
 from simwarehouse.streams import stream
@@ -39,7 +38,7 @@ def service_times(scenario: Scenario) -> Iterator[float]:
 
 
 def keep_hours(
-    env: simpy.Environment, scenario: Scenario, workstations: list[Workstation], changed: Callable[[], None]
+    env: Clock, scenario: Scenario, workstations: list[Workstation], changed: Callable[[], None]
 ) -> Process[None]:
     """No robot is sent to a workstation that is not staffed."""
     shifts, breaks = scenario.workstations.shifts, scenario.workstations.breaks

@@ -13,9 +13,8 @@ _TRANSPORT = TRIP_KINDS.index("transport")
 class Transporting(Work):
     """Each line is one load. One that is set down on the way is fetched from there, since its first stop moves."""
 
-    records_stops = True
-
     def __init__(self, workload: Workload, backlog: Backlog, ranks: list[float] | None) -> None:
+        super().__init__(records_stops=True)
         assert workload.transports is not None
         self._backlog, self._ranks = backlog, ranks
         self._route, self._handling_s = workload.item, workload.handling_s
@@ -24,7 +23,9 @@ class Transporting(Work):
             node: (Stop(node, loaded=False, lifts=True, completes=True), Workstation(-1, node))
             for node in set(targets.tolist())
         }
-        self._routes = [(a, *ends[b], c) for a, b, c in zip(sources.tolist(), targets.tolist(), needs, strict=True)]
+        self._routes: list[tuple[int, Stop, Workstation, str | None]] = [
+            (a, *ends[b], c) for a, b, c in zip(sources.tolist(), targets.tolist(), needs, strict=True)
+        ]
 
     def add(self, lines: list[int]) -> None:
         backlog = self._backlog
@@ -38,7 +39,7 @@ class Transporting(Work):
                 if not math.isnan(unloading_s):
                     drop = Stop(drop.node, loaded=False, seconds=unloading_s, completes=True)
             rank = self._ranks[line] if self._ranks else 0.0
-            job = Job(next(backlog.numbers), _TRANSPORT, self, (pickup, drop), rank, None, place)
+            job = Job(backlog.next_number(), _TRANSPORT, self, (pickup, drop), rank, None, place)
             job.needs = needs
             job.lines.append(line)
             backlog.add(job)

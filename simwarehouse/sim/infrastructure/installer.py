@@ -4,9 +4,8 @@ import math
 from collections.abc import Callable
 from functools import partial
 
-import simpy
-
 from simwarehouse.scenario import Scenario
+from simwarehouse.sim.engine.clock import Clock
 from simwarehouse.sim.engine.recorder import Recorder
 from simwarehouse.sim.infrastructure.cables import Cables, Link
 from simwarehouse.sim.infrastructure.layout import Layout
@@ -19,9 +18,7 @@ from simwarehouse.units import ROUNDING
 class Installer:
     """Installs, moves and closes stations, bays and links. It checks nothing: `Planner` does that."""
 
-    def __init__(
-        self, env: simpy.Environment, scenario: Scenario, layout: Layout, network: Network, recorder: Recorder
-    ) -> None:
+    def __init__(self, env: Clock, scenario: Scenario, layout: Layout, network: Network, recorder: Recorder) -> None:
         self.env, self.layout, self.network, self._recorder = env, layout, network, recorder
         self.settings = scenario.placement
         self.expects_outages = bool(scenario.faults.random_outages.every)

@@ -4,10 +4,12 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-import simpy
 
+from simwarehouse.compiled import FloatRow, IntRow, row_of
 from simwarehouse.floor.model import Floats, Nodes
+from simwarehouse.floor.routing.distances import Candidates, Distances
 from simwarehouse.floor.routing.router import Router
+from simwarehouse.sim.engine.clock import Clock
 from simwarehouse.sim.engine.recorder import Recorder
 from simwarehouse.sim.infrastructure.stations import Station
 from simwarehouse.sim.model.classes import VehicleClass
@@ -16,44 +18,43 @@ from simwarehouse.sim.movement.motion import Motion
 from simwarehouse.sim.power import Supply
 from simwarehouse.units import ROUNDING_WH
 
-_FEW_STATIONS = 40  # for which a plain loop is quicker than numpy
 
-
-class StationGroup(dict[int, tuple[Station, float]]):
+class StationGroup:
     """Some stations. For a node it gives the nearest and the metres to it, and remembers them. It must have one."""
 
-    __slots__ = ("_no_penalty", "_pins", "_placed", "_router", "_xy", "nodes", "stations")
+    __slots__ = ("_distances", "_metres", "_number", "_row", "_xs", "_ys", "nodes", "stations")
 
     def __init__(self, router: Router, stations: list[Station]) -> None:
         self.stations = stations
         self.nodes: Nodes = np.array([station.node for station in stations], dtype=np.int64)
-        self._router, self._pins = router, router.pins[self.nodes]
-        self._xy, self._no_penalty = router.bounding_xy[self.nodes].T.copy(), np.zeros(len(stations))
-        self._placed = list(zip(stations, *self._xy.tolist(), strict=True))
+        self._distances: Distances = router.distances
+        self._row = Candidates(router.distances, self.nodes)
+        size = router.floor.size if stations else 0
+        self._number: IntRow = row_of(np.zeros(size, np.int64))
+        """For each node, its nearest station's position plus one, or 0 until it is asked for."""
+        self._metres: FloatRow = row_of(np.zeros(size))
+        self._xs: FloatRow = row_of(router.bounding_x)
+        self._ys: FloatRow = row_of(router.bounding_y)
 
-    def __missing__(self, node: int) -> tuple[Station, float]:
-        router, stations = self._router, self.stations
-        position = router.nearest_pin(router.pins.item(node), self._pins, len(stations), self._no_penalty, 0.0, True)
-        self[node] = way = stations[position], router.distance(node, stations[position].node)
-        return way
+    def nearest(self, node: int) -> Station:
+        if not self._number[node]:
+            self._look_up(node)
+        return self.stations[self._number[node] - 1]
+
+    def metres(self, node: int) -> float:
+        if not self._number[node]:
+            self._look_up(node)
+        return self._metres[node]
+
+    def _look_up(self, node: int) -> None:
+        position = self._row.nearest(node, len(self.stations), 0.0, True) % len(self.stations)
+        self._number[node] = position + 1
+        self._metres[node] = self._distances.between(node, self.stations[position].node)
 
     def around(self, node: int, metres: float) -> list[Station]:
         """Every station within a drive of this length, and perhaps some more."""
-        x, y = self._router.bounding_xy[node].tolist()
-        if len(self.stations) <= _FEW_STATIONS:
-            return [each for each, at_x, at_y in self._placed if abs(at_x - x) + abs(at_y - y) <= metres]
-        positions = (np.abs(self._xy[0] - x) + np.abs(self._xy[1] - y) <= metres).nonzero()[0]
-        return [self.stations[position] for position in positions.tolist()]
-
-
-class Views(dict[RobotModel, "Network"]):
-    """The stations that each model of robot may use. Unless it is told otherwise, that is all of them."""
-
-    def __init__(self, whole: "Network") -> None:
-        self._whole = whole
-
-    def __missing__(self, model: RobotModel) -> "Network":
-        return self.setdefault(model, self._whole)
+        x, y = self._xs[node], self._ys[node]
+        return [each for each in self.stations if abs(self._xs[each.node] - x) + abs(self._ys[each.node] - y) <= metres]
 
 
 class Network:
@@ -61,15 +62,13 @@ class Network:
 
     _is_everywhere = False
 
-    def __init__(
-        self, env: simpy.Environment, router: Router, motion: Motion, supply: Supply, recorder: Recorder
-    ) -> None:
+    def __init__(self, env: Clock, router: Router, motion: Motion, supply: Supply, recorder: Recorder) -> None:
         self._supply = supply
         self._env, self._router, self._motion, self._recorder = env, router, motion, recorder
         self.stations: dict[int, Station] = {}
         self.open = self.built = StationGroup(router, [])
         """The open stations that robots can reach; and those with the ones that are not open yet."""
-        self.can_charge = self._is_everywhere
+        self.can_charge: bool = self._is_everywhere
         """Whether there is a station to plan on, now or soon."""
         self.open_bays = self.coming_bays = 0
         self.coming_s = 0.0
@@ -80,8 +79,12 @@ class Network:
         self.on_spare_bay: Callable[[Station], None] | None = None
         self.avoids_blocks = False
         """Whether robots allow for blocked aisles when they choose a station."""
-        self.of = Views(self)
+        self._view_of: dict[RobotModel, Network] = {}
         self.views: list[ClassNetwork] = []
+
+    def of(self, model: RobotModel) -> "Network":
+        """The stations that a model of robot may use."""
+        return self._view_of.get(model, self) if self.views else self
 
     def divide(self, robots: list[Robot]) -> None:
         """Give each class its own view, if lanes, lifts, doors or types of charger make them differ."""
@@ -93,7 +96,7 @@ class Network:
             if model.limits not in views:
                 router = ways.of(model, False).router if ways else self._router
                 views[model.limits] = ClassNetwork(self, router, [r for r in robots if r.model.limits is model.limits])
-            self.of[model] = views[model.limits]
+            self._view_of[model] = views[model.limits]
         self.views = list(views.values())
 
     @property
@@ -119,7 +122,7 @@ class Network:
         return any(list(filter(view.serves, standing)) == [station] for view in self.views)
 
     def nearest_open_m(self, node: int) -> float:
-        return self.open[node][1] if self.open.stations else math.inf
+        return self.open.metres(node) if self.open.stations else math.inf
 
     def avoid_blocks(self) -> None:
         for network in (self, *self.views):
@@ -206,18 +209,18 @@ class Network:
 
     def suits(self, robot: Robot, station: Station, within_m: float) -> bool:
         model = robot.model
-        if self._router.distance(robot.node, station.node) > self.open[robot.node][1] + within_m:
+        if self._router.distance(robot.node, station.node) > self.open.metres(robot.node) + within_m:
             return False
         drive_wh = self._motion.seconds(model, robot.node, station.node) * model.drive_wh_per_s
         return robot.energy_now() - drive_wh >= model.reserve_wh
 
     def gap_m(self, node: int) -> float:
         """The drive to the nearest station, open or not."""
-        return self.built[node][1] if self.built.stations else math.inf
+        return self.built.metres(node) if self.built.stations else math.inf
 
     def refuge(self, node: int) -> tuple[int, float]:
         """The node of the nearest open station, or failing any of the nearest to come, and when it has a bay."""
-        station, _ = (self.open if self.open.stations else self.built)[node]
+        station = (self.open if self.open.stations else self.built).nearest(node)
         return station.node, station.free_s
 
     def station_at(self, node: int) -> Station:
@@ -230,7 +233,7 @@ class Network:
 
     def nearest_s(self, model: RobotModel, node: int) -> float:
         """The drive to the nearest open station, round any blocks. There must be one."""
-        station = self.open[node][0]
+        station = self.open.nearest(node)
         if not self._motion.blocks.extra_m(node, station.node):
             return self._motion.seconds(model, node, station.node)
         return min(self.drive_s(model, node, each) for each in self.open.stations)
@@ -257,8 +260,9 @@ class Network:
 
     def _contenders(self, robot: Robot) -> list[Station]:
         """If the nearest station is safe, none can beat it that is farther than its travel plus wait."""
-        model, (nearest, metres) = robot.model, self.open[robot.node]
-        if self.avoids_blocks and (blocks := self._motion.blocks).count:
+        model, nearest, metres = robot.model, self.open.nearest(robot.node), self.open.metres(robot.node)
+        blocks = self._motion.blocks
+        if self.avoids_blocks and blocks.count:
             return [each for each in self.open.stations if blocks.allow((robot.node, each.node))] or [nearest]
         if len(self.open.stations) == 1 or not self._motion.steady:
             return self.open.stations
@@ -296,7 +300,7 @@ class ClassNetwork(Network):
         return station.type == self.limits.charger_type and self.limits.is_home(station.node)
 
     def nearest_open_m(self, node: int) -> float:
-        return self._whole._router.distance(node, self.open[node][0].node) if self.open.stations else math.inf
+        return self._whole._router.distance(node, self.open.nearest(node).node) if self.open.stations else math.inf
 
     def suits(self, robot: Robot, station: Station, within_m: float) -> bool:
         return self.serves(station) and super().suits(robot, station, within_m)

@@ -4,12 +4,13 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-import simpy
 
+from simwarehouse.compiled import FloatRow, IntRow, row_of
 from simwarehouse.floor.load import node_for
-from simwarehouse.floor.model import Floats
+from simwarehouse.floor.model import Floats, Nodes
 from simwarehouse.floor.routing.router import Router
 from simwarehouse.scenario import Scenario
+from simwarehouse.sim.engine.clock import Clock
 from simwarehouse.sim.model.battery import ChargeCurve
 from simwarehouse.sim.model.classes import ANY_VEHICLE, VehicleClass
 from simwarehouse.sim.model.robot import Robot, RobotModel
@@ -17,7 +18,7 @@ from simwarehouse.streams import stream
 
 
 def make_fleet(
-    env: simpy.Environment, scenario: Scenario, router: Router, classes: Mapping[str, VehicleClass] | None = None
+    env: Clock, scenario: Scenario, router: Router, classes: Mapping[str, VehicleClass] | None = None
 ) -> list[Robot]:
     """The groups come first. Robots that are alike share one model. Without `classes`, no group has limits."""
     fleet, classes = scenario.fleet, classes or {}
@@ -39,35 +40,53 @@ def make_fleet(
     return robots
 
 
-def energies_now(robots: list[Robot], now_s: float) -> Floats:
-    """Each robot's `energy_now()`, without a call for each."""
-    energies_wh = [
-        robot.energy_now()
-        if robot.gain_wh or now_s < robot.ahead_until_s
-        else robot.energy_wh - robot.wh_per_s * (now_s - robot.clock_s)
-        for robot in robots
-    ]
-    return np.array(energies_wh, np.float64)
+def energies_now(robots: list[Robot]) -> Floats:
+    energies_wh = np.empty(len(robots))
+    row: FloatRow = row_of(energies_wh)
+    for position in range(len(robots)):
+        row[position] = robots[position].energy_now()
+    return energies_wh
 
 
-def used_now(robots: list[Robot], now_s: float) -> Floats:
+def used_now(robots: list[Robot]) -> Floats:
     """What each robot has used so far. Its `used_wh` includes what is booked ahead."""
-    used_wh = [
-        robot.used_wh
-        + (
-            robot.energy_wh - robot.energy_now()
-            if now_s < robot.ahead_until_s
-            else robot.wh_per_s * (now_s - robot.clock_s)
-        )
-        for robot in robots
-    ]
-    return np.array(used_wh, np.float64)
+    used_wh = np.empty(len(robots))
+    row: FloatRow = row_of(used_wh)
+    for position in range(len(robots)):
+        robot = robots[position]
+        if robot.env.now < robot.ahead_until_s:
+            row[position] = robot.used_wh + (robot.energy_wh - robot.energy_now())
+        else:
+            row[position] = robot.used_wh + robot.wh_per_s * (robot.env.now - robot.clock_s)
+    return used_wh
+
+
+def seconds_in(robots: list[Robot], activity: int) -> Floats:
+    """The time that each robot has spent so far in an activity that is not booked ahead with others."""
+    seconds = np.empty(len(robots))
+    row: FloatRow = row_of(seconds)
+    for position in range(len(robots)):
+        robot = robots[position]
+        row[position] = robot.seconds[activity] + (robot.env.now - robot.clock_s if robot.activity == activity else 0.0)
+    return seconds
+
+
+def activities_of(robots: list[Robot]) -> Nodes:
+    activities = np.empty(len(robots), np.int64)
+    row: IntRow = row_of(activities)
+    for position in range(len(robots)):
+        row[position] = robots[position].activity
+    return activities
+
+
+def with_jobs(robots: list[Robot]) -> list[Robot]:
+    return [robot for robot in robots if robot.job is not None]
 
 
 def last_node(robot: Robot) -> int:
     """Where the robot stands, or where its present drive began."""
     stretch = robot.stretch_now()
-    return stretch[3] if stretch else robot.node
+    return stretch.source if stretch else robot.node
 
 
 def working_wh_per_s(model: RobotModel) -> float:

@@ -1,7 +1,7 @@
 """Jobs, their stops, and the loads and workstations that they involve."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -26,7 +26,7 @@ class Workstation:
         self.number = number
         self.node = node
         self.queue: Queue[Waiter] = Queue(pickers)
-        self.delay_s = service_s / pickers
+        self.delay_s: float = service_s / pickers
         """The wait that each robot ahead adds."""
         self.max_robots = max_robots
         self.robots = 0
@@ -85,38 +85,44 @@ class Pod(Load):
 
     def __init__(self, number: int, node: int) -> None:
         super().__init__(Stop(node, loaded=True, lifts=True), Stop(node, loaded=False, lifts=True), number)
-        self.jobs: dict[Workstation, Job] = {}
-        """The job that further lines for a workstation can join."""
+        self.jobs: list[Job] = []
+        """Those that further lines can join, at most one for each workstation."""
         self.shared: tuple[int, ...] = ()
         """Its items that are on other pods too."""
+
+    def job_for(self, workstation: Workstation) -> "Job | None":
+        for job in self.jobs:
+            if job.workstation is workstation:
+                return job
+        return None
 
 
 class Order:
     """The lines of an order that were released together."""
 
-    __slots__ = ("_holders", "_items", "first_pod", "left", "lines", "passed_over")
+    __slots__ = ("_pods_for", "first_pod", "left", "lines", "passed_over")
 
-    def __init__(self, lines: list[int], items: Sequence[int], holders: list[tuple[Pod, ...]]) -> None:
-        self.lines, self._items, self._holders = lines, items, holders
-        self.first_pod = holders[items[lines[0]]][0]
+    def __init__(self, lines: list[int], first_pod: Pod, pods_for: Callable[[int], tuple[Pod, ...]]) -> None:
+        self.lines, self.first_pod, self._pods_for = lines, first_pod, pods_for
         self.left = len(lines)
         self.passed_over = 0
 
     @property
     def pods(self) -> list[tuple[Pod, ...]]:
         """For each line, the pods that hold its SKU."""
-        return [self._holders[self._items[line]] for line in self.lines]
+        return [self._pods_for(line) for line in self.lines]
 
 
 class Work:
     """A kind of work. It makes jobs of the lines that it is given, and hears what becomes of them."""
 
-    free_places: NearestSet[int] | None = None
-    """Where its loads may be put down in place of their homes."""
-    gathers = False
-    """Whether `gather` is worth calling."""
-    records_stops = False
-    """Whether its jobs' stops go in the table `stops`."""
+    def __init__(self, records_stops: bool = False) -> None:
+        self.records_stops = records_stops
+        """Whether its jobs' stops go in the table `stops`."""
+        self.free_places: NearestSet[int] | None = None
+        """Where its loads may be put down in place of their homes."""
+        self.gathers = False
+        """Whether `gather` is worth calling."""
 
     def add(self, lines: list[int]) -> None:
         """Make jobs for these lines of one order, and put them in the backlog."""
@@ -171,15 +177,15 @@ class Job:
         number: int,
         kind: int,
         work: Work,
-        stops: Sequence[Stop],
+        stops: tuple[Stop, ...],
         rank: float,
         pod: Load | None = None,
         workstation: Workstation | None = None,
     ) -> None:
         """`kind` is a position in `TRIP_KINDS`. Jobs that share a load or a workstation must name it."""
         self.number, self.kind, self.work, self.stops, self.rank = number, kind, work, stops, rank
-        self.pod = pod or Load(stops[0], stops[-1])
-        self.workstation = workstation or Workstation(-1, stops[-1].node)
+        self.pod: Load = pod or Load(stops[0], stops[-1])
+        self.workstation: Workstation = workstation or Workstation(-1, stops[-1].node)
         self.lines: list[int] = []
         """What is left to do. A refill is one line, numbered -1."""
         self.needs: str | None = None

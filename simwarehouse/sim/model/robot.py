@@ -5,11 +5,13 @@ from collections.abc import Callable, Generator
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
+import numpy as np
 import simpy
-from simpy.events import NORMAL, Event
+from simpy.events import Event
 
+from simwarehouse.compiled import FloatRow, row_of
 from simwarehouse.results.tables import ACTIVITIES
-from simwarehouse.sim.engine.clock import Call, ReusableTimeout
+from simwarehouse.sim.engine.clock import Clock, ReusableTimeout
 from simwarehouse.sim.model.battery import ChargeCurve
 from simwarehouse.sim.model.classes import ANY_VEHICLE, VehicleClass
 from simwarehouse.sim.model.jobs import Job
@@ -19,9 +21,6 @@ TRAVEL, HANDLING, WORKSTATION_QUEUE, TRAFFIC, DETOUR, CHARGER_QUEUE, CHARGING, I
 
 # Each short wait would otherwise leave its own far-off alarm in SimPy's queue.
 _LONGEST_ALARM_S = 1800.0
-
-Stretch = tuple[float, float, float, int, int]
-"""A drive or a stand that is booked ahead: its end, its draw, the energy left at its end, and its two nodes."""
 
 Outcome = TypeVar("Outcome")
 Process = Generator[Event, Any, Outcome]
@@ -58,6 +57,26 @@ class RobotModel:
     limits: VehicleClass = ANY_VEHICLE
 
 
+class Stretch:
+    """A drive or a stand that is booked ahead. A robot's stretches form a chain, which it fills again and again."""
+
+    __slots__ = ("end_s", "following", "left_wh", "source", "target", "wh_per_s")
+
+    def __init__(self) -> None:
+        self.end_s = self.wh_per_s = self.left_wh = 0.0
+        self.source = self.target = 0
+        self.following: Stretch | None = None
+
+    def then(self, end_s: float, wh_per_s: float, left_wh: float, source: int, target: int) -> "Stretch":
+        """Fill in the one after this, and return it."""
+        if self.following is None:
+            self.following = Stretch()
+        stretch = self.following
+        stretch.end_s, stretch.wh_per_s, stretch.left_wh = end_s, wh_per_s, left_wh
+        stretch.source, stretch.target = source, target
+        return stretch
+
+
 class Robot:
     """A robot: where it is, what it does, and the energy that it has.
 
@@ -68,10 +87,10 @@ class Robot:
         *("_alarm_s", "_waiting", "_wake_s", "wh_per_s", "activity", "carrying", "charged_wh", "clock_s", "died_s"),
         *("distance_m", "energy_wh", "env", "gain_wh", "initial_wh", "job", "model", "node", "number", "process"),
         *("interruptible", "seconds", "start", "interruption", "topping_up", "used_wh", "promised", "_timeout"),
-        *("ahead_until_s", "_ahead", "_alarm"),
+        *("ahead_until_s", "ahead", "_last_ahead", "_alarms"),
     )
 
-    def __init__(self, env: simpy.Environment, number: int, model: RobotModel, node: int, energy_wh: float) -> None:
+    def __init__(self, env: Clock, number: int, model: RobotModel, node: int, energy_wh: float) -> None:
         self.env = env
         self.number = number
         self.model = model
@@ -80,7 +99,7 @@ class Robot:
         self.clock_s = 0.0
         self.energy_wh = self.initial_wh = energy_wh
         self.used_wh = self.charged_wh = self.distance_m = 0.0
-        self.seconds = [0.0] * len(ACTIVITIES)
+        self.seconds: FloatRow = row_of(np.zeros(len(ACTIVITIES)))
         self.activity = IDLE
         self.died_s = math.nan
         self.job: Job | None = None
@@ -100,9 +119,10 @@ class Robot:
         """What it draws in its present activity."""
         self.ahead_until_s = 0.0
         """Until this time it is on stretches that were booked together, and `node` is where they end."""
-        self._ahead: list[Stretch] = []
+        self.ahead = self._last_ahead = Stretch()
+        """The start of their chain, which is itself none of them."""
         self._timeout = ReusableTimeout(env)
-        self._alarm: Event | None = None
+        self._alarms = 0
         self._waiting = False
         self._wake_s = self._alarm_s = math.inf
 
@@ -115,18 +135,17 @@ class Robot:
 
     def stretch_now(self) -> Stretch | None:
         """The stretch that it is on, of those that were booked together."""
-        if (now_s := self.env.now) < self.ahead_until_s:
-            for stretch in self._ahead:
-                if now_s < stretch[0]:
-                    return stretch
-        return None
+        stretch = self.ahead.following if self.env.now < self.ahead_until_s else None
+        while stretch is not None and stretch.end_s <= self.env.now and stretch is not self._last_ahead:
+            stretch = stretch.following
+        return stretch if stretch is not None and self.env.now < stretch.end_s else None
 
     def energy_now(self) -> float:
         """The energy in its battery, in Wh."""
         if self.env.now < self.ahead_until_s and (stretch := self.stretch_now()):
-            return stretch[2] + stretch[1] * (stretch[0] - self.env.now)
+            return stretch.left_wh + stretch.wh_per_s * (stretch.end_s - self.env.now)
         energy_wh = self.energy_wh - self.wh_per_s * (self.env.now - self.clock_s)
-        return energy_wh + self.gain_wh() if self.gain_wh else energy_wh
+        return energy_wh if self.gain_wh is None else energy_wh + float(self.gain_wh())
 
     def spend(self, activity: int, wh_per_s: float, seconds: float, interruptible: bool = False) -> Event:
         """The end of some seconds at one draw, or `BatteryEmpty` at the instant that the battery is empty.
@@ -141,24 +160,17 @@ class Robot:
         self.used_wh += drawn_wh
         self.seconds[activity] += seconds
         self.clock_s += seconds
-        timeout = self._timeout
-        if timeout.callbacks is None:
-            timeout.callbacks = []
-        self.env.schedule(timeout, NORMAL, seconds)
-        return timeout
+        return self.env.after(self._timeout, seconds)
 
-    def spend_ahead(self, activity: int, stretches: list[Stretch]) -> Event:
-        """The end of stretches that nothing can cut short. The caller books their seconds."""
-        self._ahead, timeout, start_s = stretches, self._timeout, self.clock_s
-        self.clock_s, self.wh_per_s, left_wh, _, _ = stretches[-1]
+    def spend_ahead(self, activity: int, last: Stretch) -> Event:
+        """The end of the stretches up to this one, which nothing can cut short. The caller books their seconds."""
+        self._last_ahead, start_s = last, self.clock_s
+        self.clock_s, self.wh_per_s, left_wh = last.end_s, last.wh_per_s, last.left_wh
         self.used_wh += self.energy_wh - left_wh
         self.activity, self.interruptible, self.energy_wh = activity, False, left_wh
-        if timeout.callbacks is None:
-            timeout.callbacks = []
         seconds = self.clock_s - start_s
         self.ahead_until_s = self.clock_s = start_s + seconds  # as the clock will round it
-        self.env.schedule(timeout, NORMAL, seconds)
-        return timeout
+        return self.env.after(self._timeout, seconds)
 
     def wait(self, activity: int, down_to_wh: float = 0.0, until_s: float = math.inf) -> Process[None]:
         """Stand until woken, until the battery is down to a level, or until a time. Callers check why it ended."""
@@ -196,7 +208,7 @@ class Robot:
         """End a wait, or interrupt an interruptible stretch, at this instant. Needless calls do no harm."""
         if self._waiting:
             self._waiting = False
-            self.env.schedule(self._timeout, NORMAL, 0.0)
+            self.env.after(self._timeout, 0.0)
         elif self.interruptible and self.env.active_process is not self.process:
             self.interruptible = False
             self.settle()
@@ -224,6 +236,11 @@ class Robot:
         self.seconds[self.activity] += elapsed_s
         self.clock_s = now
 
+    def rebook(self, seconds: float, activity: int, to: int) -> None:
+        """Count some of the time that was booked to one activity for another."""
+        self.seconds[activity] -= seconds
+        self.seconds[to] += seconds
+
     def _run_flat(self) -> Event:
         end = Event(self.env)
         end.defused = True  # an interrupt may come first
@@ -240,10 +257,11 @@ class Robot:
     def _set_alarm(self) -> None:
         now = self.env.now
         self._alarm_s = alarm_s = self._wake_s if self._wake_s < now + _LONGEST_ALARM_S else now + _LONGEST_ALARM_S
-        self._alarm = Call(self.env, alarm_s - now if alarm_s > now else 0.0, self._on_alarm)
+        self._alarms += 1
+        self.env.call(alarm_s - now if alarm_s > now else 0.0, self._on_alarm, self._alarms)
 
-    def _on_alarm(self, alarm: Event) -> None:
-        if alarm is not self._alarm:
+    def _on_alarm(self, number: int) -> None:
+        if number != self._alarms:
             return
         due = self._wake_s <= self._alarm_s
         self._alarm_s = math.inf

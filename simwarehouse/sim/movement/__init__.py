@@ -1,9 +1,8 @@
 """How robots move, and how they get in one another's way."""
 
-import simpy
-
 from simwarehouse.floor.routing.router import Router
 from simwarehouse.scenario import Scenario
+from simwarehouse.sim.engine.clock import Clock
 from simwarehouse.sim.engine.recorder import Recorder
 from simwarehouse.sim.model.robot import Robot
 from simwarehouse.sim.movement.lanes import LaneTraffic
@@ -15,9 +14,7 @@ from simwarehouse.streams import stream
 __all__ = ["apply_lane_rules", "make_motion"]
 
 
-def make_motion(
-    env: simpy.Environment, scenario: Scenario, router: Router, recorder: Recorder, robots: list[Robot]
-) -> Motion:
+def make_motion(env: Clock, scenario: Scenario, router: Router, recorder: Recorder, robots: list[Robot]) -> Motion:
     if (model := scenario.traffic.model) == "free":
         return Motion(env, router, recorder, robots)
     if scenario.floor.diagonals:

@@ -7,7 +7,8 @@ from numpy.typing import NDArray
 
 from simwarehouse.compiled import compiled
 from simwarehouse.floor.model import Floats, Nodes
-from simwarehouse.floor.routing.router import shortest_route, steps_between
+from simwarehouse.floor.routing.lookup import steps_between
+from simwarehouse.floor.routing.router import shortest_route
 from simwarehouse.sim.model.robot import RobotModel
 from simwarehouse.sim.movement.roads import ALONG_X, ALONG_Y, LENGTH, LIMIT, LaneGraph, lanes_along, quarter_turns
 

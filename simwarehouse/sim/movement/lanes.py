@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 
-import simpy
-
-from simwarehouse.floor.routing.router import Router, steps_between
+from simwarehouse.floor.routing.lookup import steps_between
+from simwarehouse.floor.routing.router import Router
+from simwarehouse.sim.engine.clock import Clock
 from simwarehouse.sim.engine.recorder import Recorder
 from simwarehouse.sim.model.robot import CHARGER_QUEUE, Process, Robot
 from simwarehouse.sim.movement.journey import Journey
@@ -23,7 +23,7 @@ class LaneTraffic(Motion):
 
     _greed = 1.25
 
-    def __init__(self, env: simpy.Environment, router: Router, recorder: Recorder, robots: list[Robot]) -> None:
+    def __init__(self, env: Clock, router: Router, recorder: Recorder, robots: list[Robot]) -> None:
         super().__init__(env, router, recorder, robots)
         self._plain = False
         self._log = PassageLog(self._roads, recorder.passages)

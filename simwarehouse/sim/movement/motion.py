@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -10,8 +9,10 @@ import simpy
 from numpy.typing import ArrayLike
 
 from simwarehouse.floor.model import Floats, Nodes
+from simwarehouse.floor.routing.distances import Distances
 from simwarehouse.floor.routing.router import Router
-from simwarehouse.sim.engine.recorder import Recorder, move_row
+from simwarehouse.sim.engine.clock import Clock
+from simwarehouse.sim.engine.recorder import Recorder
 from simwarehouse.sim.model.jobs import Workstation
 from simwarehouse.sim.model.robot import DETOUR, TRAFFIC, BatteryEmpty, Process, Robot, RobotModel, VisitCancelled
 from simwarehouse.sim.movement.access.gates import GateTraffic
@@ -52,21 +53,23 @@ class Motion:
     A plain drive, at one speed on an open floor, needs only its length. Any other is a `Journey`.
     """
 
-    takes_room = False
-    """Whether robots that stand are in the way of others, and may be moved by them."""
     _greed = 1.0
 
-    def __init__(self, env: simpy.Environment, router: Router, recorder: Recorder, robots: list[Robot]) -> None:
+    def __init__(self, env: Clock, router: Router, recorder: Recorder, robots: list[Robot]) -> None:
         self._env, self._router = env, router
-        self._distance = router.distance
-        self._record = recorder.move
+        self.takes_room = False
+        """Whether robots that stand are in the way of others, and may be moved by them."""
+        self._distances: Distances = router.distances
+        self._lane_graph: LaneGraph | None = None
+        self._book: Reservations | None = None
+        self._recorder = recorder
         self.stopped_at: dict[Robot, tuple[float, float]] = {}
         """The exact point of each robot that ran flat between two nodes."""
         limits, models = router.floor.lane_mps, [robot.model for robot in robots]
         limited = limits is not None and any(model.speed_mps > limits.min(initial=np.inf) for model in models)
         self.ways = Ways(router) if router.floor.gates or any(model.limits.lanes for model in models) else None
         """None if there is no lift or door, and every robot may use every lane."""
-        self.steady = not (limited or self.ways) and not any(
+        self.steady: bool = not (limited or self.ways) and not any(
             model.acceleration_mps2 or model.turn_s for model in models
         )
         """Whether every drive's time is its length over the robot's speed."""
@@ -87,22 +90,22 @@ class Motion:
             else None
         )
 
-    @cached_property
+    @property
     def _roads(self) -> LaneGraph:
-        return lane_graph_of(self._router)
+        if self._lane_graph is None:
+            self._lane_graph = lane_graph_of(self._router)
+        return self._lane_graph
 
-    @cached_property
+    @property
     def _reservations(self) -> Reservations:
-        return Reservations(self._router.floor.size)
-
-    @cached_property
-    def _route_planner(self) -> RoutePlanner:
-        return RoutePlanner(self._roads, self._reservations, self._greed)
+        if self._book is None:
+            self._book = Reservations(self._router.floor.size)
+        return self._book
 
     def seconds(self, model: RobotModel, source: int, target: int, loaded: bool = False) -> float:
         """The time of the drive, with its lifts and doors, if nothing is in the way."""
         if self.steady:
-            return self._distance(source, target) / model.speed_mps
+            return self._distances.between(source, target) / model.speed_mps
         drive, ways = (profile_of(model), source, target), self.ways
         key = (*drive, (model.limits, loaded)) if ways else drive
         if (seconds := self._known_s.get(key)) is None:
@@ -137,7 +140,7 @@ class Motion:
                 continue
             source, start_s, start_wh = robot.node, robot.clock_s, robot.energy_wh
             self._plain_drives[robot] = target, start_s
-            metres = self._distance(source, target)
+            metres = self._distances.between(source, target)
             try:
                 try:
                     yield robot.spend(activity, wh_per_s, metres / model.speed_mps, True)
@@ -153,12 +156,10 @@ class Motion:
             finally:
                 del self._plain_drives[robot]
                 robot.distance_m += metres
-                self._record(
-                    move_row(
-                        robot.number, source, target, start_s, robot.clock_s, metres, start_wh, robot.carrying,
-                        activity == DETOUR,
-                    )
-                )  # fmt: skip
+                is_detour = activity == DETOUR
+                self._recorder.move(
+                    robot.number, source, target, start_s, robot.clock_s, metres, start_wh, robot.carrying, is_detour
+                )
         if robot.interruption:
             raise robot.interruption
 
@@ -173,9 +174,11 @@ class Motion:
     def position(self, robot: Robot) -> int:
         """The node at which the robot could next stop."""
         if stretch := robot.stretch_now():
-            nodes, _, seconds = self.route(robot.model, stretch[3], stretch[4])
+            nodes, _, seconds = self.route(robot.model, stretch.source, stretch.target)
             return int(
-                nodes[min(seconds.searchsorted(seconds[-1] - stretch[0] + self._env.now - ROUNDING_S), len(nodes) - 1)]
+                nodes[
+                    min(seconds.searchsorted(seconds[-1] - stretch.end_s + self._env.now - ROUNDING_S), len(nodes) - 1)
+                ]
             )
         if journey := self._journeys.get(robot):
             return int(journey.nodes[self._stopping_row(journey)])
@@ -289,12 +292,14 @@ class Motion:
             self._finish(robot, journey, arrived)
             robot.distance_m += metres
             row = (robot.number, source, target, start_s, robot.clock_s, metres, start_wh)
+            record: Callable[..., None] = self._recorder.move
             for part in self._as_shortest_drives(journey, row, wh_per_s) if self.ways else (row,):
-                self._record(move_row(*part, robot.carrying, activity == DETOUR))
+                record(*part, robot.carrying, activity == DETOUR)
 
     def _as_shortest_drives(self, journey: Journey, row: Move, wh_per_s: float) -> Iterable[Move]:
         """The drive in parts that each take the whole floor's shortest route, which is how `moves` are read."""
-        (robot, _, _, start_s, end_s, metres, start_wh), nodes, table = row, journey.nodes, journey.table
+        robot, _, _, start_s, end_s, metres, start_wh = row
+        nodes, table = journey.nodes, journey.table
         parts, first = [], 0
         while first < len(nodes) - 1 and (not first or table[first, METRES] < metres):
             last = len(nodes) - 1
@@ -311,10 +316,11 @@ class Motion:
 
     def _planner_for(self, robot: Robot) -> RoutePlanner:
         """It knows only the lanes that the robot may take, and never leads into a lift or a door unasked."""
-        if not self.ways:
-            return self._route_planner
-        way = self.ways.of(robot.model, robot.carrying, robot.node)
-        roads = way.within_gates if self.gates and robot in self.gates.crossing else way.between_gates
+        if self.ways:
+            way = self.ways.of(robot.model, robot.carrying, robot.node)
+            roads = way.within_gates if self.gates and robot in self.gates.crossing else way.between_gates
+        else:
+            roads = self._roads
         if id(roads) not in self._planners:
             self._planners[id(roads)] = RoutePlanner(roads, self._reservations, self._greed)
         return self._planners[id(roads)]

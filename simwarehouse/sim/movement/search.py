@@ -12,7 +12,7 @@ import numpy as np
 
 from simwarehouse.compiled import compiled
 from simwarehouse.floor.model import Floats, Nodes
-from simwarehouse.floor.routing.router import steps_between
+from simwarehouse.floor.routing.lookup import steps_between
 from simwarehouse.sim.movement.kinematics import ARRIVE, DriveProfile, route_of, timetable
 from simwarehouse.sim.movement.reservations import (
     BLOCKED,

@@ -1,12 +1,11 @@
 """Which workstation an order goes to."""
 
 from collections.abc import Sequence
-from typing import Any, Protocol
+from typing import Protocol
 
 import numpy as np
 
-from simwarehouse.floor.model import Floats
-from simwarehouse.floor.routing.router import Router
+from simwarehouse.floor.routing.distances import Candidates
 from simwarehouse.sim.control.outlook import Outlook
 from simwarehouse.sim.model.jobs import Order, Workstation
 
@@ -25,29 +24,24 @@ class Soonest:
     """The least travel plus expected wait."""
 
     def __init__(self) -> None:
-        # When each workstation would finish its lines if pods came at once, on a clock that counts the metres a robot
-        # could drive there and back. A backlog that only waits for robots must not push work to far workstations.
-        self._busy_m: Floats = np.empty(0)
-        self._count = 0
+        self._row: Candidates | None = None
+        """The workstations. Each one's penalty is when it would finish its lines if pods came at once, on a clock that
+        counts the metres a robot could drive there and back. A backlog that only waits for robots must not push work
+        to far workstations."""
 
     def choose(self, order: Order, workstations: Sequence[Workstation], outlook: Outlook) -> Workstation:
-        if not self._count:
-            self._learn_floor(outlook.router)
+        if self._row is None:
+            self._row = Candidates(outlook.router.distances, outlook.router.floor.workstations)
+        row = free = self._row
         metres_per_s, count = outlook.mean_speed_mps / 2.0, len(workstations)
-        pins, busy_m, now_m = self._pins, self._busy_m, outlook.now_s * metres_per_s
-        if count < self._count:
-            numbers = [workstation.number for workstation in workstations]
-            pins, busy_m = pins[numbers], busy_m[numbers]
-        chosen = workstations[self._search(self._pin_of[order.first_pod.drop.node], pins, count, busy_m, now_m, True)]
-        free_m, work_m = self._busy_view[chosen.number], len(order.lines) * chosen.delay_s * metres_per_s
-        self._busy_view[chosen.number] = (free_m if free_m > now_m else now_m) + work_m
+        now_m: float = outlook.now_s * metres_per_s
+        if count < len(row.penalty_m):
+            nodes = np.array([each.node for each in workstations])
+            free = Candidates(outlook.router.distances, nodes, [row.penalty_m[each.number] for each in workstations])
+        chosen: Workstation = workstations[free.nearest(order.first_pod.drop.node, count, now_m, True)]
+        work_m = len(order.lines) * chosen.delay_s * metres_per_s
+        row.penalty_m[chosen.number] = max(row.penalty_m[chosen.number], now_m) + work_m
         return chosen
-
-    def _learn_floor(self, router: Router) -> None:
-        self._search, self._pin_of = router.nearest_pin, router.pins.data
-        self._pins, self._count = router.pins[router.floor.workstations], len(router.floor.workstations)
-        self._busy_m = np.zeros(self._count)
-        self._busy_view: Any = self._busy_m.data  # quicker than the array for one item at a time
 
 
 class Nearest:
@@ -79,7 +73,7 @@ class BestMatch(LeastLoaded):
         )
 
     def preference(self, order: Order, workstation: Workstation) -> int:
-        return sum(any(workstation in pod.jobs for pod in pods) for pods in order.pods)
+        return sum(any(pod.job_for(workstation) for pod in pods) for pods in order.pods)
 
 
 WORKSTATION_RULES: dict[str, type[WorkstationRule]] = {

@@ -1,8 +1,7 @@
 """What happens on a bay: docking, and the energy that the site can supply."""
 
-import simpy
-
 from simwarehouse.scenario import Scenario
+from simwarehouse.sim.engine.clock import Clock
 from simwarehouse.sim.model.robot import Robot
 from simwarehouse.sim.power.plug import PlugSupply
 from simwarehouse.sim.power.supply import Supply
@@ -11,7 +10,7 @@ from simwarehouse.sim.power.swap import SwapSupply
 __all__ = ["Supply", "make_supply"]
 
 
-def make_supply(env: simpy.Environment, scenario: Scenario, robots: list[Robot], duration_s: float) -> Supply:
+def make_supply(env: Clock, scenario: Scenario, robots: list[Robot], duration_s: float) -> Supply:
     if scenario.chargers.mode == "swap":
         return SwapSupply(env, scenario, robots, duration_s)
     return PlugSupply(env, scenario, duration_s)

@@ -6,8 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import count
 
-import simpy
-
+from simwarehouse.sim.engine.clock import Clock
 from simwarehouse.sim.model.battery import ChargeCurve, Phase
 from simwarehouse.sim.power.demand import PowerDemand
 from simwarehouse.sim.power.power_log import PowerLog
@@ -39,8 +38,8 @@ class GridConnection:
     goes. Unless someone waits to hear of a full battery, it puts no event in SimPy's queue.
     """
 
-    def __init__(self, env: simpy.Environment, cap_wh_per_s: float, power_log: PowerLog) -> None:
-        self.is_capped = cap_wh_per_s < math.inf
+    def __init__(self, env: Clock, cap_wh_per_s: float, power_log: PowerLog) -> None:
+        self.is_capped: bool = cap_wh_per_s < math.inf
         self._env, self._cap, self._power_log = env, cap_wh_per_s, power_log
         self._demand = PowerDemand(cap_wh_per_s)
         self._time_s = self._curve_s = 0.0
@@ -143,10 +142,10 @@ class GridConnection:
         due_s = now_s if self._to_tell else self._next_change_s()
         if due_s < self._alarm_s:
             self._alarm_s = due_s
-            self._env.timeout(max(due_s - now_s, 0.0), due_s).callbacks.append(self._on_alarm)
+            self._env.call(max(due_s - now_s, 0.0), self._on_alarm, due_s)
 
-    def _on_alarm(self, alarm: simpy.Event) -> None:
-        if alarm.value != self._alarm_s:
+    def _on_alarm(self, due_s: float) -> None:
+        if due_s != self._alarm_s:
             return
         self._alarm_s = math.inf
         self.advance()

@@ -6,6 +6,7 @@ from contextlib import suppress
 import simpy
 
 from simwarehouse.scenario import Scenario
+from simwarehouse.sim.engine.clock import Clock
 from simwarehouse.sim.model.robot import CHARGING, Process, Robot, RobotModel
 from simwarehouse.sim.power.grid import ChargingBattery
 from simwarehouse.sim.power.supply import Bays, Supply, stand
@@ -17,7 +18,7 @@ _NAP_S = 1800.0
 class PlugSupply(Supply):
     """Charges the battery in the robot."""
 
-    def __init__(self, env: simpy.Environment, scenario: Scenario, duration_s: float) -> None:
+    def __init__(self, env: Clock, scenario: Scenario, duration_s: float) -> None:
         super().__init__(env, scenario, duration_s)
         self._drawing: Counter[int] = Counter()
         """Under a cap, the robots that draw power at each node."""

@@ -25,7 +25,8 @@ class PowerLog:
         self._starts_s = starts_s[starts_s < duration_s]
         self._prices = np.resize(day_prices, len(self._starts_s))
         self._ends_s = np.append(self._starts_s[1:], duration_s)
-        self._wh, self._peaks = [0.0] * len(self._starts_s), [0.0] * len(self._starts_s)
+        self._peaks: list[float] = [0.0] * len(self._starts_s)
+        self._wh: list[float] = [0.0] * len(self._starts_s)
         self._row = -1
         self.interval_end_s = math.inf
         self._next_interval()

@@ -1,8 +1,7 @@
 """Exchanging the battery for a charged spare."""
 
-import simpy
-
 from simwarehouse.scenario import Scenario
+from simwarehouse.sim.engine.clock import Clock
 from simwarehouse.sim.model.robot import CHARGER_QUEUE, CHARGING, Process, Robot, RobotModel
 from simwarehouse.sim.power.grid import ChargingBattery, GridConnection
 from simwarehouse.sim.power.supply import Bays, Supply
@@ -49,7 +48,7 @@ class SpareRack:
 class SwapSupply(Supply):
     """Gives the robot a charged spare."""
 
-    def __init__(self, env: simpy.Environment, scenario: Scenario, robots: list[Robot], duration_s: float) -> None:
+    def __init__(self, env: Clock, scenario: Scenario, robots: list[Robot], duration_s: float) -> None:
         super().__init__(env, scenario, duration_s)
         _check_batteries_alike(scenario, robots)
         self._model = robots[0].model

@@ -27,7 +27,7 @@ class ChargeProcess:
     def charge(self, robot: Robot) -> Process[None]:
         """Choose a station, waiting for one to open if need be, and charge there."""
         self._monitor.check_battery(robot, wants_a_bay=True)
-        while (station := self._network.of[robot.model].choose(robot)) is None:
+        while (station := self._network.of(robot.model).choose(robot)) is None:
             yield from self._motion.wait(robot, CHARGER_QUEUE)
         yield from self.visit(robot, station, DETOUR)
 

@@ -6,11 +6,11 @@ from itertools import count
 
 import numpy as np
 import shapely
-import simpy
 
 from simwarehouse.results.tables import FAULT_KINDS
 from simwarehouse.scenario import Scenario
 from simwarehouse.scenario.sections.faults import Block, Cut, Outage, RandomFaults
+from simwarehouse.sim.engine.clock import Clock
 from simwarehouse.sim.engine.recorder import Recorder
 from simwarehouse.sim.infrastructure.cables import Link
 from simwarehouse.sim.infrastructure.installer import Installer
@@ -32,7 +32,7 @@ class Faults:
 
     def __init__(
         self,
-        env: simpy.Environment,
+        env: Clock,
         scenario: Scenario,
         installer: Installer,
         robots: list[Robot],
@@ -102,7 +102,7 @@ class Faults:
         """True if the dead robot is put back to work, which has to wait for an open station."""
         yield robot.spend(DEAD, 0.0, self._settings.tow_after)
         self._note(_TOW, 0.0, [robot.node], robot.number)
-        network = self._network.of[robot.model]
+        network = self._network.of(robot.model)
         if not (self._settings.revive and network.is_open):
             self._motion.clear(robot)
             if not self._settings.revive:

@@ -1,16 +1,14 @@
 """A robot's way through a job."""
 
 import math
-from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import partial
 
 from simwarehouse.results.tables import OUTCOMES
 from simwarehouse.sim.agents.monitor import EventMonitor
 from simwarehouse.sim.control.dispatch import Dispatcher
 from simwarehouse.sim.control.energy_check import EnergyCheck
 from simwarehouse.sim.engine.nearby import NearestSet
-from simwarehouse.sim.engine.recorder import Recorder, stop_row, trip_row
+from simwarehouse.sim.engine.recorder import Recorder
 from simwarehouse.sim.fulfilment.orders import OrderBook
 from simwarehouse.sim.fulfilment.tours.work import Tour
 from simwarehouse.sim.infrastructure.network import Network
@@ -22,8 +20,6 @@ from simwarehouse.sim.processes.stretches import Stretches, action_at
 from simwarehouse.units import ROUNDING_WH
 
 _DONE, _DROPPED, _UNFINISHED = map(OUTCOMES.index, ("done", "dropped", "unfinished"))
-
-Drive = Callable[[Robot, int, int], Process[None]]
 
 
 @dataclass(slots=True)
@@ -43,18 +39,17 @@ class JobProcess:
     def carry_out(self, robot: Robot, job: Job) -> Process[None]:
         """Carry out one job, stop by stop, and record it."""
         model, load, orders, monitor = robot.model, job.pod, self._orders, self._monitor
-        tour = orders.tours.begin(robot, job) if orders.tours else None
-        go, approach, takes_room = self._motion.drive, self._motion.approach, self._motion.takes_room
-        if job.charge_stops is not None:
-            plan = iter(job.charge_stops)
-            go, approach = partial(self._relay, plan, go), partial(self._relay, plan, approach)
+        tour: Tour | None = orders.tours.begin(robot, job) if orders.tours else None
+        takes_room, relays = self._motion.takes_room, job.charge_stops
         pickup, assigned_s, outcome = load.pickup.node, robot.clock_s, _DROPPED
-        lifted_s = arrived_s = service_start_s = service_end_s = math.nan
+        lifted_s: float = math.nan
+        arrived_s = service_start_s = service_end_s = math.nan
         served: list[int] = []
         # A trip has its number only at its end, so the rows of its stops wait until then.
         visits: list[list[float]] | None = [] if job.work.records_stops else None
-        stops, position = job.stops, 0
-        stretches = None if job.charge_stops is not None or (tour and tour.pickers) else self._stretches
+        stops = job.stops
+        position: int = 0
+        stretches = None if relays is not None or (tour and tour.pickers) else self._stretches
         try:
             while position < len(stops):
                 if stretches:
@@ -68,7 +63,12 @@ class JobProcess:
                 stop = stops[position]
                 position += 1
                 if not stretches or robot.node != stop.node:
-                    yield from (approach if takes_room and stop.workstation else go)(robot, stop.node, TRAVEL)
+                    if relays:
+                        yield from self._charge_on_the_way(robot, relays[position - 1])
+                    if takes_room and stop.workstation:
+                        yield from self._motion.approach(robot, stop.node, TRAVEL)
+                    else:
+                        yield from self._motion.drive(robot, stop.node, TRAVEL)
                 if visits is not None:
                     visits.append([stop.node, robot.clock_s, math.nan, action_at(job, stop)])
                 if stop.completes:
@@ -119,13 +119,11 @@ class JobProcess:
                 orders.trip_of[line] = number
             if visits:
                 for visit in visits:
-                    self._recorder.stop(stop_row(number, robot.number, *visit))
+                    self._recorder.stop(number, robot.number, visit)
             end_s = math.nan if outcome == _UNFINISHED else robot.clock_s
             self._recorder.trip(
-                trip_row(
-                    robot.number, load.number, pickup, job.workstation.node, len(served), assigned_s, lifted_s,
-                    arrived_s, service_start_s, service_end_s, end_s, outcome, job.kind, load.drop.node, job.refilled,
-                )
+                robot.number, load.number, pickup, job.workstation.node, len(served), assigned_s, lifted_s,
+                arrived_s, service_start_s, service_end_s, end_s, outcome, job.kind, load.drop.node, job.refilled,
             )  # fmt: skip
 
     def _choose_place(self, robot: Robot, job: Job, free: NearestSet[int]) -> None:
@@ -153,7 +151,7 @@ class JobProcess:
 
     def _be_served(self, robot: Robot, job: Job, stop: Stop, served: list[int]) -> Process[None]:
         """Stand for line after line, those that arrive meanwhile included, for as long as the battery allows."""
-        idle_wh_per_s, work, level_wh = robot.model.idle_wh_per_s, job.work, None
+        idle_wh_per_s, work, level_wh = robot.model.idle_wh_per_s, job.work, 0.0
         while True:
             if work.gathers:
                 work.gather(job)
@@ -196,12 +194,9 @@ class JobProcess:
         while job.lines:
             self._orders.complete_line(job, robot.clock_s, served)
 
-    def _relay(
-        self, plan: Iterator[list[int]], drive: Drive, robot: Robot, target: int, activity: int
-    ) -> Process[None]:
-        """Drive to the next stop, charging where planned. Raises `VisitCancelled` if such a station is closed."""
-        for node in next(plan):
+    def _charge_on_the_way(self, robot: Robot, nodes: list[int]) -> Process[None]:
+        """Raises `VisitCancelled` if one of these stations is closed."""
+        for node in nodes:
             station = self._network.station_at(node)
-            if not (station.is_open and (yield from self._charging.visit(robot, station, activity))):
+            if not (station.is_open and (yield from self._charging.visit(robot, station, TRAVEL))):
                 raise VisitCancelled
-        yield from drive(robot, target, activity)

@@ -1,7 +1,6 @@
 """A robot's day."""
 
 import math
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -89,11 +88,13 @@ class DayProcess:
     def _stand_by(self, robot: Robot) -> Process[Station | None]:
         """Wait in the pool until the robot has a job or must charge, or is sent to the station that this returns."""
         idle, monitor = self._dispatcher.idle, self._monitor
-        low_wh, since_s, until_s = LOW_SHARE * robot.model.capacity_wh, robot.clock_s, math.inf
+        low_wh, since_s = LOW_SHARE * robot.model.capacity_wh, robot.clock_s
+        until_s: float = math.inf
         coordinator, parking = self._coordinator, self._parking
         if coordinator and robot in coordinator.just_charged and (node := coordinator.way_back(robot)) is not None:
             node = parking.instead_of(robot, node, self._energy_check.idle_level_wh(robot), self._motion)
             yield from self._while_idle(robot, self._drive_to_wait(robot, node, DETOUR))
+        level_wh: float
         while robot in idle:
             far = monitor.check_battery(robot)
             level_wh = least_wh = self._energy_check.idle_level_wh(robot)
@@ -136,14 +137,14 @@ class DayProcess:
 
     def _drive_to_wait(self, robot: Robot, node: int, activity: int) -> Process[None]:
         """A robot that is held up for long gives up, so that it looks at its battery again."""
-        limit = robot.env.timeout(2 * self._motion.seconds(robot.model, robot.node, node) + _PATIENCE_S)
-        limit.callbacks.append(give_up := lambda _: robot.cancel_visit())
+        driving = [robot]
+        robot.env.call(2 * self._motion.seconds(robot.model, robot.node, node) + _PATIENCE_S, _give_up, driving)
         try:
-            with suppress(VisitCancelled):
-                yield from self._motion.drive(robot, node, activity)
+            yield from self._motion.drive(robot, node, activity)
+        except VisitCancelled:
+            pass
         finally:
-            if limit.callbacks:
-                limit.callbacks.remove(give_up)
+            driving.clear()
         if isinstance(robot.interruption, VisitCancelled):
             robot.interruption = None
         if robot.node != node:
@@ -165,7 +166,7 @@ class DayProcess:
             dispatcher.report_free(robot)
 
     def _record_death(self, robot: Robot) -> None:
-        network = self._network.of[robot.model]
+        network = self._network.of(robot.model)
         gap_m = network.nearest_open_m(robot.node)
         if not network.can_charge:
             reason = "there was no station" + " that it could use" * self._network.can_charge
@@ -186,3 +187,8 @@ class DayProcess:
             reason += f"; the nearest open station was {gap_m:.0f} m away"
         x, y = self._motion.stopped_at.pop(robot, self._floor.xy[robot.node])
         self._recorder.death((robot.env.now, robot.number, robot.node, x, y, robot.activity, reason))
+
+
+def _give_up(driving: list[Robot]) -> None:
+    for robot in driving:
+        robot.cancel_visit()

@@ -27,7 +27,7 @@ class MilkRuns(Work):
         self.backlog = backlog
 
     def add(self, lines):
-        job = Job(next(self.backlog.numbers), 0, self, [replace(stop) for stop in MILK_RUN], 0.0)
+        job = Job(self.backlog.next_number(), 0, self, [replace(stop) for stop in MILK_RUN], 0.0)
         job.lines += lines
         self.backlog.add(job)
 

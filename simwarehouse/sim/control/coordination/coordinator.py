@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from itertools import islice
 
-import simpy
+import numpy as np
 
 from simwarehouse.sim.control.backlog import Backlog
 from simwarehouse.sim.control.coordination.levels import SafeLevels
@@ -14,6 +14,7 @@ from simwarehouse.sim.control.coordination.recall import Recall
 from simwarehouse.sim.control.coordination.turns import Turns
 from simwarehouse.sim.control.dispatch import Dispatcher
 from simwarehouse.sim.control.outlook import Outlook
+from simwarehouse.sim.engine.clock import Clock
 from simwarehouse.sim.infrastructure.network import ChargersEverywhere, Network
 from simwarehouse.sim.infrastructure.stations import Station
 from simwarehouse.sim.model.robot import IDLE, TRAFFIC, TRAVEL, Process, Robot, RobotModel
@@ -29,7 +30,7 @@ class ChargeCoordinator:
 
     def __init__(
         self,
-        env: simpy.Environment,
+        env: Clock,
         outlook: Outlook,
         network: Network,
         motion: Motion,
@@ -44,7 +45,8 @@ class ChargeCoordinator:
         self._turns = Turns(env, outlook, supply, backlog, levels, pressure)
         self.queues = BayQueues(env, self._turns)
         self._recall = Recall(env, outlook, network, motion, backlog, levels, pressure, self._turns)
-        self._everywhere, self._calls_early = isinstance(network, ChargersEverywhere), outlook.scenario.charging.stagger
+        self._calls_early: bool = outlook.scenario.charging.stagger
+        self._everywhere = isinstance(network, ChargersEverywhere)
         self._wanting: dict[Robot, None] = {}
         """Idle robots that have found no bay. The first are the emptiest, as of the last round of offers."""
         self._offered: dict[Robot, Station] = {}
@@ -108,7 +110,7 @@ class ChargeCoordinator:
         """For a robot that has been idle since a time: the station at which to charge now, if any; or else the energy
         and the time at which to ask again."""
         model, pressure, energy_wh = robot.model, self.pressure, robot.energy_wh
-        level_wh = self._start_wh.get(model) or self._start_level_wh(model)
+        level_wh: float = self._start_wh.get(model) or self._start_level_wh(model)
         station = self._offered.pop(robot, None) if self._offered else None
         if energy_wh > level_wh + ROUNDING_WH:
             return None, level_wh, math.inf
@@ -129,11 +131,11 @@ class ChargeCoordinator:
 
     def call(self, robot: Robot) -> Station | None:
         """For a robot that has ended a job: a bay that it should take although orders wait."""
-        model, network = robot.model, self._network.of[robot.model]
+        model, network = robot.model, self._network.of(robot.model)
         is_called = self._calls_early and robot.energy_wh <= self.pressure.call_share * model.target_wh
         if not (is_called and network.open_bays and self._has_room(0)) or robot.promised:
             return None
-        station = network.open[robot.node][0]
+        station = network.open.nearest(robot.node)
         is_free = station.free_s <= self._env.now + network.drive_s(model, robot.node, station)
         return station if is_free and self._suits(robot, station) else None
 
@@ -150,19 +152,22 @@ class ChargeCoordinator:
             return self._network.station_at(robot.node)
         if not (self._network.open_bays and self._has_room(0)):
             return None
-        stations = self._network.of[robot.model].open
+        stations = self._network.of(robot.model).open
         if stations.stations and not self._motion.blocks.count:  # most often no bay is free, and the order is needless
-            near = stations.around(robot.node, stations[robot.node][1] + self._hop_m)
+            near = stations.around(robot.node, stations.metres(robot.node) + self._hop_m)
             if not [each for each in near if each.spare_bays > 0]:
                 return None
-        return next((each for each in self._around(robot) if each.spare_bays > 0 and self._suits(robot, each)), None)
+        for station in self._around(robot):
+            if station.spare_bays > 0 and self._suits(robot, station):
+                return station
+        return None
 
     def _around(self, robot: Robot) -> Iterator[Station]:
         """The nearest open station, and then those that may be within a hop of being so, the nearer first."""
-        stations, model, node = self._network.of[robot.model].open, robot.model, robot.node
+        stations, model, node = self._network.of(robot.model).open, robot.model, robot.node
         if not stations.stations:
             return
-        nearest, metres = stations[node]
+        nearest, metres = stations.nearest(node), stations.metres(node)
         yield nearest
         if len(stations.stations) > 1:
             others = stations.around(node, metres + self._hop_m) if not self._motion.blocks.count else stations.stations
@@ -171,7 +176,7 @@ class ChargeCoordinator:
 
     def _suits(self, robot: Robot, station: Station) -> bool:
         """Whether an early charge here is worth the drive."""
-        model, network, energy_wh = robot.model, self._network.of[robot.model], robot.energy_now()
+        model, network, energy_wh = robot.model, self._network.of(robot.model), robot.energy_now()
         if network is not self._network and not (network.serves(station) and network.open_bays):
             return False
         drive_s = network.drive_s(model, robot.node, station)
@@ -192,31 +197,32 @@ class ChargeCoordinator:
         if self._backlog.heap or not self._wanting:
             return
         now_s, stations = self._env.now, self._network.open.stations
-        shares = {each: each.energy_now() / each.model.target_wh for each in self._wanting if each.activity == IDLE}
-        self._wanting = dict.fromkeys(sorted(shares, key=shares.__getitem__))
+        wanting = _emptiest_first(list(self._wanting))
+        self._wanting = dict.fromkeys(wanting)
         if self._everywhere:
-            for robot in list(self._wanting):
+            for robot in wanting:
                 self._offer(robot, self._network.station_at(robot.node))
+            return
         openings = {each: self.queues.openings(each, now_s + self.pressure.visit_s / 2) for each in stations}
         tries, added = 4 * sum(map(len, openings.values())), 0
-        for robot in list(self._wanting)[:tries]:
+        for robot in wanting[:tries]:
+            share = _share(robot)
             for station in self._around(robot):
-                if (found := openings[station]) and shares[robot] <= found[-1]:
+                if (found := openings[station]) and share <= found[-1]:
                     adds = found[-1] == math.inf
                     if self._has_room(added if adds else -1) and self._suits(robot, station):
                         found.pop()
                         added += adds
                         self._offer(robot, station)
                         break
-            if not any(found and shares[robot] <= found[-1] for found in openings.values()):
+            if not [each for each in openings.values() if each and share <= each[-1]]:
                 return
 
     def _offer_spare(self, station: Station) -> None:
         if self._everywhere or self._backlog.heap:
             return
         if station.spare_bays > 0 and self._wanting and self._network.open_bays and self._has_room(-1):
-            idle = (robot for robot in islice(self._wanting, 16) if robot.activity == IDLE and not robot.job)
-            for robot in sorted(idle, key=lambda robot: robot.energy_now() / robot.model.target_wh):
+            for robot in _emptiest_first([each for each in islice(self._wanting, 16) if not each.job]):
                 if self._suits(robot, station):
                     self._offer(robot, station)
                     return
@@ -235,3 +241,14 @@ class ChargeCoordinator:
             if robot.activity in (IDLE, TRAFFIC):
                 robot.wake()
         self._recall.reconsider()
+
+
+def _emptiest_first(robots: list[Robot]) -> list[Robot]:
+    """Those that are idle, by the share of its target that each holds."""
+    idle = [robot for robot in robots if robot.activity == IDLE]
+    shares = np.array([_share(robot) for robot in idle])
+    return [idle[position] for position in shares.argsort(kind="stable").tolist()]
+
+
+def _share(robot: Robot) -> float:
+    return robot.energy_now() / robot.model.target_wh

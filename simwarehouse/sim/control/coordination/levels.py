@@ -31,8 +31,9 @@ class SafeLevels:
 
     def __init__(self, outlook: Outlook, network: Network, motion: Motion) -> None:
         self._outlook, self._network, self._blocks = outlook, network, motion.blocks
-        self._seconds, self._steady = motion.seconds, motion.steady and not network.views
-        self._dock_s = outlook.scenario.chargers.dock_s
+        self._motion = motion
+        self._steady: bool = motion.steady and not network.views
+        self._dock_s: float = outlook.scenario.chargers.dock_s
         self._arrival_wh: dict[RobotModel, float] = {}
         self._bays = 0
 
@@ -47,16 +48,21 @@ class SafeLevels:
         if network.open_bays != self._bays:
             self._bays = network.open_bays
             self._arrival_wh.clear()
-        arrival_wh = self._arrival_wh.get(model) or self._on_arrival(model)
+        arrival_wh: float = self._arrival_wh.get(model) or self._on_arrival(model)
         if self._steady and self._bays and not self._blocks.count:
-            return network.open[node][1] / model.speed_mps * model.drive_wh_per_s + arrival_wh
-        network = network.of[model]
+            return network.open.metres(node) / model.speed_mps * model.drive_wh_per_s + arrival_wh
+        return self._with_obstacles(model, node, arrival_wh)
+
+    def _with_obstacles(self, model: RobotModel, node: int, arrival_wh: float) -> float:
+        """As `at`, where outages, blocks, lifts or a class's own stations may be in the way."""
+        network = self._network.of(model)
         if not network.can_charge:
             return 0.0
-        usable_wh, (nearest, opens_s) = model.target_wh - model.reserve_wh, network.refuge(node)
-        drive_s = network.nearest_s(model, node) if network.open_bays else self._seconds(model, node, nearest)
+        usable_wh = model.target_wh - model.reserve_wh
+        nearest, opens_s = network.refuge(node)
+        drive_s = network.nearest_s(model, node) if network.open_bays else self._motion.seconds(model, node, nearest)
         if drive_s == math.inf:
-            drive_s, arrival_wh = self._seconds(model, node, nearest), model.reserve_wh + _CUT_OFF * usable_wh
+            drive_s, arrival_wh = self._motion.seconds(model, node, nearest), model.reserve_wh + _CUT_OFF * usable_wh
         elif not network.open_bays:
             outage_wh = max(opens_s - self._outlook.now_s, 0.0) * model.idle_wh_per_s
             arrival_wh = min(arrival_wh + outage_wh, model.reserve_wh + _MOST_FOR_OUTAGES * usable_wh)
@@ -68,7 +74,7 @@ class SafeLevels:
             return math.inf if robot.topping_up else 0.0
         if self._blocks.count and not robot.carrying and not self._blocks.allow((robot.node, target)):
             return math.inf
-        network = self._network.of[robot.model]
+        network = self._network.of(robot.model)
         if not network.is_open or (network.open_bays and network.nearest_s(robot.model, robot.node) == math.inf):
             return 0.0
         level_wh = min(self.at(robot.model, robot.node), robot.model.target_wh * 0.99)
@@ -78,8 +84,8 @@ class SafeLevels:
         return min(level_wh, self._outlook.drive_to_station_wh(robot, robot.node) + robot.model.reserve_wh / 2)
 
     def _on_arrival(self, model: RobotModel) -> float:
-        network = self._network.of[model]
-        bays = network.open_bays or sum(station.bays for station in network.built.stations)
+        network = self._network.of(model)
+        bays = network.open_bays or sum([station.bays for station in network.built.stations])
         queue_wh = _QUEUE_SHARE * self._outlook.longest_queue_s(model, bays) * model.idle_wh_per_s if bays else 0.0
         most_wh = model.reserve_wh + _MOST_FOR_QUEUES * (model.target_wh - model.reserve_wh)
         arrival_wh = min(max(queue_wh, model.reserve_wh), most_wh)

@@ -9,8 +9,8 @@ from simwarehouse.sim.control.backlog import Backlog
 from simwarehouse.sim.control.coordination.levels import SafeLevels
 from simwarehouse.sim.control.outlook import Outlook
 from simwarehouse.sim.infrastructure.network import Network
-from simwarehouse.sim.model.fleet import energies_now, used_now, working_wh_per_s
-from simwarehouse.sim.model.robot import DEAD, RobotModel
+from simwarehouse.sim.model.fleet import activities_of, energies_now, used_now, with_jobs, working_wh_per_s
+from simwarehouse.sim.model.robot import DEAD, Robot, RobotModel
 from simwarehouse.sim.power import Supply
 from simwarehouse.units import HOUR_S
 
@@ -33,7 +33,7 @@ class Pressure:
     ) -> None:
         self._robots, self._network, self._backlog, self._levels = outlook.robots, network, backlog, levels
         models, chargers = [robot.model for robot in outlook.robots], outlook.scenario.chargers
-        self._dock_s = chargers.dock_s
+        self._dock_s: float = chargers.dock_s
         self._target_wh = np.array([model.target_wh for model in models])
         self._reserve_wh = np.array([model.reserve_wh for model in models])
         self._working = np.array([working_wh_per_s(model) for model in models]) + 1e-12
@@ -41,18 +41,18 @@ class Pressure:
         self._turn_s = np.array([supply.usual_turn_s(model) for model in models])
         self.step_s = float(np.clip(self._turn_s.min() / 4, 10, 60))
         self._steps, self._steps_a_reading = 0, min(math.ceil(len(models) / 250), 4)  # large fleets change slowly
-        self._every_s = self.step_s * self._steps_a_reading
+        self._every_s: float = self.step_s * self._steps_a_reading
         self._powered_bays = math.inf
         """How many bays the site's cap can run at full power."""
         if chargers.site_power_w:
             mean_w = np.mean([model.curve.wh_per_s for model in models]) * 3600 / chargers.efficiency
             self._powered_bays = float(chargers.site_power_w / mean_w)
-        self.useful_bays = self._powered_bays + 1
+        self.useful_bays: float = self._powered_bays + 1
         """How many robots are sent to charge early at once. More would leave the work short of idle robots."""
         self.alive = len(models)
         self.busy_share = 0.0
         """Of the robots that are off the chargers, the share that have had a job."""
-        self.visit_s = chargers.dock_s
+        self.visit_s: float = chargers.dock_s
         """The time that a charge costs besides the charging: there, docking, and back."""
         self.next_share = 1.0
         """The share of its target below which an idle robot may take a bay unasked. Others wait to be offered one."""
@@ -86,12 +86,15 @@ class Pressure:
 
     def _read(self, now_s: float) -> None:
         robots, visitors, backlog = self._robots, self._network.visitors, self._backlog
-        alive = [robot for robot in robots if robot.activity != DEAD]
-        away = [robot for robot in alive if robot not in visitors]
-        working = len([robot for robot in away if robot.job])
+        is_away = activities_of(robots) != DEAD
+        alive = int(is_away.sum())
+        is_away[[robot.number for robot in visitors]] = False
+        numbers = np.flatnonzero(is_away)
+        away: list[Robot] = [robots[number] for number in numbers.tolist()]
+        working = len(with_jobs(away))
         self._readings += 1
-        self.alive, weight = max(len(alive), 1), max(1 / self._readings, self._every_s / _MEMORY_S)
-        used_wh = float(used_now(robots, now_s).sum())
+        self.alive, weight = max(alive, 1), max(1 / self._readings, self._every_s / _MEMORY_S)
+        used_wh = float(used_now(robots).sum())
         self._wh_per_s += weight * ((used_wh - self._used_wh) / self._every_s - self._wh_per_s)
         self._jobs_per_s += weight * ((backlog.started - self._started) / self._every_s - self._jobs_per_s)
         self._working_robots += weight * (working - self._working_robots)
@@ -105,7 +108,7 @@ class Pressure:
         bays = min(self._network.open_bays + self._network.coming_bays, self._powered_bays)
         if not bays or self._wh_per_s <= 0:
             return
-        numbers, energy_wh = [robot.number for robot in away], energies_now(away, now_s)
+        energy_wh = energies_now(away)
         sample = away[:: len(away) // _SAMPLED_ROBOTS + 1]
         floor = np.mean([self._levels.at(robot.model, robot.node) / robot.model.target_wh for robot in sample])
         target_wh, draw = self._target_wh[numbers], self._working[numbers]

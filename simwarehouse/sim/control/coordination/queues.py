@@ -3,11 +3,10 @@
 import math
 from functools import partial
 
-import simpy
-
 from simwarehouse.sim.control.coordination.alarm import Alarm
 from simwarehouse.sim.control.coordination.levels import least_charge_s
 from simwarehouse.sim.control.coordination.turns import Turns
+from simwarehouse.sim.engine.clock import Clock
 from simwarehouse.sim.infrastructure.stations import Station
 from simwarehouse.sim.model.robot import Robot
 from simwarehouse.units import ROUNDING_S
@@ -26,7 +25,7 @@ def life_s(robot: Robot) -> float:
 class BayQueues:
     """Serves each station's queue by danger, and cuts charges short for it."""
 
-    def __init__(self, env: simpy.Environment, turns: Turns) -> None:
+    def __init__(self, env: Clock, turns: Turns) -> None:
         self._env, self._turns = env, turns
         self._alarms: dict[Station, Alarm] = {}
 
@@ -46,7 +45,7 @@ class BayQueues:
         queue, turns = station.queue, self._turns
         holders = [robot for robot in queue.served if not robot.interruption]
         waiting = [robot for _, robot in queue.waiting if not robot.interruption][max(queue.places - len(holders), 0) :]
-        holders = [robot for robot in holders if turns[robot].docked_s < math.inf]
+        holders = [robot for robot in holders if turns.of(robot).docked_s < math.inf]
         for robot in waiting:
             if not holders:
                 return
@@ -55,7 +54,7 @@ class BayQueues:
             if not leaver and safe_s <= ROUNDING_S:
                 leaver, safe_s = self._safest(holders, robot, rounds), max(life_s(robot) / (20 * rounds), 1.0)
             if not leaver:
-                self.review_at(station, min(self._env.now + safe_s, *(turns[each].yield_s for each in holders)))
+                self.review_at(station, min(self._env.now + safe_s, *[turns.of(each).yield_s for each in holders]))
                 return
             holders.remove(leaver)
             leaver.cancel_visit()
@@ -71,7 +70,7 @@ class BayQueues:
         turns, now_s = self._turns, self._env.now
         found = [math.inf] * max(station.spare_bays, 0)
         for robot in () if turns.swaps else station.queue.served:
-            turn = turns[robot]
+            turn = turns.of(robot)
             if turn.yield_s <= time_s or turn.share_at(time_s) >= 1:
                 found.append(min(turn.share_at(time_s), 1.0) - _EMPTIER)
             elif turn.settled_s <= time_s and robot.job is None:
@@ -82,9 +81,9 @@ class BayQueues:
     def _past_turn(self, holders: list[Robot]) -> Robot | None:
         """The fullest robot that has had its turn."""
         turns, now_s = self._turns, self._env.now
-        due = [robot for robot in holders if turns[robot].yield_s <= now_s]
-        for robot in sorted(due, key=lambda robot: -turns[robot].share_at(now_s)):
-            turn = turns[robot]
+        due = [robot for robot in holders if turns.of(robot).yield_s <= now_s]
+        for robot in turns.fullest_first(due):
+            turn = turns.of(robot)
             turn.yield_s = turns.time_at(robot, turn.yield_wh)
             if turn.yield_s <= now_s:
                 return robot
@@ -93,12 +92,12 @@ class BayQueues:
     def _far_ahead(self, holders: list[Robot], waiting: Robot) -> Robot | None:
         """The fullest robot, if it can work, and the waiting one is much emptier or in the middle of a job."""
         turns, now_s = self._turns, self._env.now
-        settled = [robot for robot in holders if turns[robot].settled_s <= now_s and robot.job is None]
+        settled = [robot for robot in holders if turns.of(robot).settled_s <= now_s and robot.job is None]
         if turns.swaps or not settled:
             return None
-        robot = max(settled, key=lambda robot: turns[robot].share_at(now_s))
+        robot = turns.fullest_first(settled)[0]
         share = _MUCH_EMPTIER + (0.0 if waiting.job else waiting.energy_now() / waiting.model.target_wh)
-        least_wh = max(share * robot.model.target_wh, turns.clear_wh(robot.model, turns[robot].station.node))
+        least_wh = max(share * robot.model.target_wh, turns.clear_wh(robot.model, turns.of(robot).station.node))
         return robot if robot.energy_now() >= least_wh else None
 
     def _safest(self, holders: list[Robot], waiting: Robot, rounds: int) -> Robot | None:
@@ -106,7 +105,7 @@ class BayQueues:
         turns, now_s = self._turns, self._env.now
         can_wait = life_s(waiting) > turns.dock_s + _LEAST_LIFE_S
         least_s = least_charge_s(waiting.model, rounds, turns.dock_s) if can_wait else turns.dock_s
-        charged = [robot for robot in holders if turns[robot].docked_s + least_s <= now_s]
+        charged = [robot for robot in holders if turns.of(robot).docked_s + least_s <= now_s]
         robot = max(charged, key=life_s, default=None)
         return robot if robot and life_s(robot) >= 2 * life_s(waiting) else None
 

@@ -3,8 +3,7 @@
 import math
 from functools import partial
 
-import simpy
-
+from simwarehouse.floor.routing.distances import Distances
 from simwarehouse.sim.control.backlog import Backlog
 from simwarehouse.sim.control.class_dispatch import ClassBacklog
 from simwarehouse.sim.control.coordination.alarm import Alarm
@@ -13,6 +12,7 @@ from simwarehouse.sim.control.coordination.pressure import Pressure
 from simwarehouse.sim.control.coordination.turns import Turn, Turns
 from simwarehouse.sim.control.dispatch import Dispatcher
 from simwarehouse.sim.control.outlook import Outlook
+from simwarehouse.sim.engine.clock import Clock
 from simwarehouse.sim.infrastructure.network import Network
 from simwarehouse.sim.model.jobs import Job
 from simwarehouse.sim.model.robot import DETOUR, Robot
@@ -29,7 +29,7 @@ class Recall:
 
     def __init__(
         self,
-        env: simpy.Environment,
+        env: Clock,
         outlook: Outlook,
         network: Network,
         motion: Motion,
@@ -40,8 +40,9 @@ class Recall:
     ) -> None:
         self._env, self._network, self._motion, self._backlog = env, network, motion, backlog
         self._levels, self._pressure, self._turns = levels, pressure, turns
-        self._price, self._distance = outlook.price, outlook.router.distance
-        self._can_do, self._has_classes = outlook.can_do, isinstance(backlog, ClassBacklog)
+        self._outlook = outlook
+        self._distances: Distances = outlook.router.distances
+        self._has_classes = isinstance(backlog, ClassBacklog)
         self._alarm = Alarm(env, self._on_alarm)
         self._recalled: Turn | None = None
         self._recalled_s: dict[Robot, float] = {}
@@ -98,7 +99,7 @@ class Recall:
     def _call_by_class(self, backlog: ClassBacklog) -> None:
         """Jobs wait for classes that have no idle robot, whatever others are idle."""
         for job in () if self._recalled or not self._turns else backlog.firsts():
-            able = {robot: turn for robot, turn in self._turns.items() if self._can_do(robot, job)}
+            able = {robot: turn for robot, turn in self._turns.items() if self._outlook.can_do(robot, job)}
             if self._call_one(job, able):
                 return
             self._alarm.set(min([turn.ready_s for turn in able.values()], default=math.inf))
@@ -122,20 +123,20 @@ class Recall:
         if not self._network.open_bays:
             return idle
         first = job.stops[0].node
-        station, metres = self._network.open[first]
-        if not station.queue.served or metres >= self._distance(idle.node, first):
+        station, metres = self._network.open.nearest(first), self._network.open.metres(first)
+        if not station.queue.served or metres >= self._distances.between(idle.node, first):
             return idle
-        seconds, turns, now_s = self._motion.seconds, self._turns, self._env.now
-        limit_s = seconds(idle.model, idle.node, first) - turns.dock_s * self._pressure.strain
-        limit_s -= _WORTH_SAVING * self._price(idle.model, idle.node, job.stops)[0]
+        motion, turns, now_s = self._motion, self._turns, self._env.now
+        limit_s = motion.seconds(idle.model, idle.node, first) - turns.dock_s * self._pressure.strain
+        limit_s -= _WORTH_SAVING * self._outlook.price(idle.model, idle.node, job.stops)[0]
         if limit_s <= 0.0:
             return idle
-        settled = [robot for robot in station.queue.served if turns[robot].settled_s <= now_s and not robot.promised]
-        for robot in sorted(settled, key=lambda robot: -turns[robot].share_at(now_s))[:3]:
-            if self._has_classes and not self._can_do(robot, job):
+        settled = [robot for robot in station.queue.served if turns.of(robot).settled_s <= now_s and not robot.promised]
+        for robot in turns.fullest_first(settled)[:3]:
+            if self._has_classes and not self._outlook.can_do(robot, job):
                 continue
-            is_sooner = seconds(robot.model, station.node, first) < limit_s
-            if is_sooner and self._is_ready(robot, turns[robot], job):
+            is_sooner = motion.seconds(robot.model, station.node, first) < limit_s
+            if is_sooner and self._is_ready(robot, turns.of(robot), job):
                 return robot
         return idle
 
@@ -150,9 +151,11 @@ class Recall:
         if robot.job or robot.interruption or is_bound:
             return False
         model, node = robot.model, self._motion.position(robot)
-        if blocks.count and not blocks.allow([node, *(stop.node for stop in job.stops)]):
+        if blocks.count and not blocks.allow([node, *[stop.node for stop in job.stops]]):
             return False
-        job_wh = self._price(model, node, job.stops, len(job.lines))[1] + self._levels.at(model, job.stops[-1].node)
+        job_wh = self._outlook.price(model, node, job.stops, len(job.lines))[1] + self._levels.at(
+            model, job.stops[-1].node
+        )
         level_wh = max(job_wh, self._turns.enough_wh(model, turn.station.node))
         if turn.keeps_turn:
             level_wh = max(level_wh, turn.yield_wh)

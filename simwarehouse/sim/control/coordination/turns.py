@@ -3,12 +3,11 @@
 import math
 from dataclasses import dataclass
 
-import simpy
-
 from simwarehouse.sim.control.backlog import Backlog
 from simwarehouse.sim.control.coordination.levels import SafeLevels
 from simwarehouse.sim.control.coordination.pressure import Pressure
 from simwarehouse.sim.control.outlook import Outlook
+from simwarehouse.sim.engine.clock import Clock
 from simwarehouse.sim.infrastructure.stations import Station
 from simwarehouse.sim.model.fleet import working_wh_per_s
 from simwarehouse.sim.model.robot import Robot, RobotModel
@@ -51,7 +50,7 @@ class Turns(dict[Robot, Turn]):
 
     def __init__(
         self,
-        env: simpy.Environment,
+        env: Clock,
         outlook: Outlook,
         supply: Supply,
         backlog: Backlog,
@@ -59,13 +58,21 @@ class Turns(dict[Robot, Turn]):
         pressure: Pressure,
     ) -> None:
         self._env, self._supply, self._backlog, self._levels, self._pressure = env, supply, backlog, levels, pressure
-        self._price, scenario = outlook.price, outlook.scenario
-        self.dock_s, self.swaps = scenario.chargers.dock_s, scenario.chargers.mode == "swap"
+        self._outlook, scenario = outlook, outlook.scenario
+        self.swaps: bool = scenario.chargers.mode == "swap"
+        self.dock_s: float = scenario.chargers.dock_s
         self._least_gain = 1 - scenario.charging.top_up_below
         self._least_gain_wh = {robot.model: self._worth_docking_wh(robot.model) for robot in outlook.robots}
 
+    def of(self, robot: Robot) -> Turn:
+        return self[robot]
+
     def least_gain_wh(self, model: RobotModel) -> float:
         return self._least_gain_wh[model]
+
+    def fullest_first(self, robots: list[Robot]) -> list[Robot]:
+        shares = {robot: -self.of(robot).share_at(self._env.now) for robot in robots}
+        return sorted(robots, key=shares.__getitem__)
 
     def begin(self, robot: Robot, station: Station, arrival_wh: float, keeps_turn: bool) -> float:
         """The robot sets off. Returns the energy up to which others must expect it to charge."""
@@ -75,7 +82,7 @@ class Turns(dict[Robot, Turn]):
 
     def dock(self, robot: Robot) -> float:
         """The robot has its bay. Returns as `begin` does."""
-        turn, model, start_wh, dock_s = self[robot], robot.model, robot.energy_wh, self.dock_s
+        turn, model, start_wh, dock_s = self.of(robot), robot.model, robot.energy_wh, self.dock_s
         turn.yield_wh, repaid_wh = self._yield_wh(robot, turn.station, start_wh), self._repaid_wh(model, start_wh)
         turn.start_share, turn.share_per_s = start_wh / model.target_wh, model.curve.wh_per_s / model.target_wh
         turn.docked_s, turn.ready_s = self._env.now + dock_s, 0.0
@@ -88,7 +95,7 @@ class Turns(dict[Robot, Turn]):
         """What covers a robot's share of the waiting jobs, short of the slow end of the curve."""
         work_wh, (job, count) = 0.0, self._backlog.sample_for(model)
         if job:
-            work_wh = self._price(model, node, job.stops, len(job.lines))[1] * count / self._pressure.alive
+            work_wh = self._outlook.price(model, node, job.stops, len(job.lines))[1] * count / self._pressure.alive
         return min(self._levels.at(model, node) + work_wh, model.curve.slow_from_wh)
 
     def clear_wh(self, model: RobotModel, node: int) -> float:
@@ -99,7 +106,7 @@ class Turns(dict[Robot, Turn]):
         """The earliest at which a robot on a bay could leave with this energy. Infinite if its visit ends first."""
         if self.swaps or level_wh >= robot.model.target_wh:
             return math.inf
-        turn, now_s, energy_wh = self[robot], self._env.now, robot.energy_now()
+        turn, now_s, energy_wh = self.of(robot), self._env.now, robot.energy_now()
         if energy_wh >= level_wh:
             return turn.settled_s if turn.settled_s > now_s + ROUNDING_S else now_s
         # A power cap makes it later than this. The least step ends the asking again.

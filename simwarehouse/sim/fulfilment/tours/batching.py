@@ -16,7 +16,8 @@ from simwarehouse.compiled import compiled
 from simwarehouse.demand import Workload
 from simwarehouse.floor.model import Floats, Nodes
 from simwarehouse.floor.routing.labels import Labels
-from simwarehouse.floor.routing.router import Router, steps_between
+from simwarehouse.floor.routing.lookup import steps_between
+from simwarehouse.floor.routing.router import Router
 
 _MOST_URGENT, _NEAREST = 100, 4  # in tours' worth of lines
 _LINE_BITS = 32

@@ -1,6 +1,6 @@
 """Makes a tour at the moment when a robot is free to take it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import cache, partial
 
 import numpy as np
@@ -78,8 +78,6 @@ class Tours(Work):
     The backlog holds as many tours as the waiting lines would fill, so that the fleet's charging sees how much waits.
     """
 
-    records_stops = True
-
     def __init__(
         self,
         workload: Workload,
@@ -88,6 +86,7 @@ class Tours(Work):
         workstations: list[Workstation],
         outlook: Outlook,
     ) -> None:
+        super().__init__(records_stops=True)
         scenario, router, self._network, self._blocks = (
             outlook.scenario,
             outlook.router,
@@ -195,15 +194,15 @@ class Tours(Work):
             self._alone.add(job.lines[0])
             self._backlog.add(job)
 
-    def _keep_places(self, lines: list[int], stops: list[Stop] | None = None) -> None:
+    def _keep_places(self, lines: list[int], stops: tuple[Stop, ...] | None = None) -> None:
         """Add places until the waiting lines would fit. These lines and stops are the estimate of each."""
         backlog, most, ranks = self._backlog, self._settings.lines, self._ranks
         rank = min([ranks[line] for line in lines]) if ranks else 0.0
         while self._places * most < len(self._waiting.keys):
             if stops is None:
                 node = self._waiting.node_of[lines[0]]
-                stops = [Stop(node, True), Stop(self._nearest(node).node, False)]
-            self._newest = tour = Tour(next(backlog.numbers), _TOUR, self, stops, rank, None, self._no_workstation)
+                stops = Stop(node, True), Stop(self._nearest(node).node, False)
+            self._newest = tour = Tour(backlog.next_number(), _TOUR, self, stops, rank, None, self._no_workstation)
             tour.lines, tour.is_made = lines[:most], False
             self._places += 1
             backlog.add(tour)
@@ -228,9 +227,10 @@ class Tours(Work):
         nodes = np.array([each.node for each in free])
         return free[self._router.nearest(node, nodes, waits_s * speed_mps, len(free), outward=True)[0]]
 
-    def _stops(self, lines: list[int], workstation: Workstation) -> list[Stop]:
+    def _stops(self, lines: list[int], workstation: Workstation) -> tuple[Stop, ...]:
         """The stops for a robot that starts at the workstation, as most do."""
-        node_of, pick_s, at = self._waiting.node_of, self._settings.pick_s, dict[int, Stop]()
+        node_of, pick_s = self._waiting.node_of, self._settings.pick_s
+        at: dict[int, Stop] = {}
         for line in lines:
             if (stop := at.get(node := node_of[line])) is None:
                 stop = at[node] = Stop(node, True)
@@ -240,18 +240,18 @@ class Tours(Work):
                 stop.seconds += pick_s
         # An estimate counts a workstation's time for each line.
         last = Stop(workstation.node, False, False, self._settings.unload_s / len(lines), True, workstation)
-        stops = [*at.values(), last]
+        stops = (*at.values(), last)
         return self._routed(workstation.node, stops) if len(at) > 1 else stops
 
-    def _routed(self, start: int, stops: Sequence[Stop]) -> list[Stop]:
+    def _routed(self, start: int, stops: tuple[Stop, ...]) -> tuple[Stop, ...]:
         nodes = [start, *[stop.node for stop in stops]]
-        return [stops[each - 1] for each in short_path(self._router.matrix(nodes, nodes)).tolist()[1:]]
+        return tuple([stops[each - 1] for each in short_path(self._router.matrix(nodes, nodes)).tolist()[1:]])
 
-    def _share_of_a_charge(self, stops: list[Stop], lines: int) -> float:
+    def _share_of_a_charge(self, stops: tuple[Stop, ...], lines: int) -> float:
         """What the tour takes from station to station, over what the robot with the least range may spend on one."""
-        model, outlook, network, start = self._weakest, self._outlook, self._network.of[self._weakest], stops[0].node
+        model, outlook, network, start = self._weakest, self._outlook, self._network.of(self._weakest), stops[0].node
         if network.can_charge:
-            start, stops = network.refuge(start)[0], [*stops, Stop(network.refuge(stops[-1].node)[0], False)]
+            start, stops = network.refuge(start)[0], (*stops, Stop(network.refuge(stops[-1].node)[0], False))
         usable_wh = _MOST_OF_A_CHARGE * (model.target_wh - model.reserve_wh)
         return outlook.price(model, start, stops, lines)[1] / usable_wh
 

@@ -6,7 +6,7 @@ from functools import partial
 
 from simwarehouse.floor.model import Floats
 from simwarehouse.results.tables import PASSAGE_STATES
-from simwarehouse.sim.engine.recorder import Recorder, move_row
+from simwarehouse.sim.engine.recorder import Recorder
 from simwarehouse.sim.model.robot import CHARGER_QUEUE, DETOUR, TRAFFIC, WORKSTATION_QUEUE, BatteryEmpty, Robot
 from simwarehouse.sim.movement.physical.kernel import Kernel
 from simwarehouse.sim.movement.physical.state import SAME_INSTANT_S
@@ -77,8 +77,7 @@ class Books:
         robot.used_wh += driven_s * spell.extra_wh_per_s
         stood_s, spell.booked_s = robot.clock_s - spell.booked_s - driven_s - gated_s, robot.clock_s
         if stood_s > ROUNDING_S and spell.is_drive and spell.activity not in QUEUES:
-            robot.seconds[spell.activity] -= stood_s
-            robot.seconds[TRAFFIC] += stood_s
+            robot.rebook(stood_s, spell.activity, TRAFFIC)
 
     def safe_s(self, robot: Robot, spell: Spell, level_wh: float) -> float:
         """The least time in which the robot could be down to a level."""
@@ -129,7 +128,7 @@ class Books:
         robot.distance_m += metres
         if metres or spell.is_drive:
             row = (robot.number, spell.source, target, spell.start_s, robot.clock_s, metres, spell.start_wh)
-            self._record(move_row(*row, robot.carrying, spell.activity == DETOUR))
+            self._record(*row, robot.carrying, spell.activity == DETOUR)
 
     def _share_left(self, robot: Robot) -> float:
         """Of the lane that the robot is on."""

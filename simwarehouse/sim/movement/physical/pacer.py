@@ -3,9 +3,7 @@
 import math
 from collections.abc import Callable
 
-import simpy
-
-from simwarehouse.sim.engine.clock import LAST, Call
+from simwarehouse.sim.engine.clock import LAST, Clock
 from simwarehouse.sim.movement.physical.kernel import Kernel
 
 
@@ -16,12 +14,12 @@ class Pacer:
     """
 
     def __init__(
-        self, env: simpy.Environment, kernel: Kernel, tell: Callable[[int, int], None], record: Callable[[bytes], None]
+        self, env: Clock, kernel: Kernel, tell: Callable[[int, int], None], record: Callable[[bytes], None]
     ) -> None:
         self._env, self._traffic, self._advance = env, kernel.traffic, kernel.advance
         self._tell, self._record = tell, record
         self._reports, self._rows, self._news = kernel.counts["reports"], kernel.counts["rows"], kernel.robots["news"]
-        self._tick: simpy.Event | None = None
+        self._ticks = 0
         self._tick_s = math.inf
 
     def look(self) -> None:
@@ -43,17 +41,17 @@ class Pacer:
     def _set(self, time_s: float) -> None:
         self._tick_s = time_s
         if time_s < math.inf:
-            self._tick = Call(self._env, max(time_s - self._env.now, 0.0), self._on_tick, LAST)
+            self._ticks += 1
+            self._env.call(max(time_s - self._env.now, 0.0), self._on_tick, self._ticks, LAST)
 
-    def _on_tick(self, tick: simpy.Event) -> None:
-        if tick is not self._tick:
+    def _on_tick(self, tick: int) -> None:
+        if tick != self._ticks:
             return
         env = self._env
         if self._reports.item(0):
             self._set(env.now)
             self.deliver()
             return
-        self._tick = None
         self._set(self._advance(float(env.now), float(env.peek())))
         if self._rows.item(0) > len(self._traffic.rows) // 4:
             self.flush()

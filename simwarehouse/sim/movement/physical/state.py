@@ -7,7 +7,7 @@ import numpy as np
 from simwarehouse.compiled import compiled, compiled_part
 from simwarehouse.floor.model import Floats, Nodes
 from simwarehouse.floor.routing.labels import Labels
-from simwarehouse.floor.routing.router import steps_between
+from simwarehouse.floor.routing.lookup import steps_between
 
 Records = Any
 """A numpy record array, or one of its rows."""

@@ -3,13 +3,13 @@
 import math
 from collections.abc import Sequence
 
-import simpy
 from numpy.typing import ArrayLike
 from scipy.sparse.csgraph import breadth_first_order
 
 from simwarehouse.floor.model import Floats
 from simwarehouse.floor.routing.router import Router
 from simwarehouse.results.tables import PASSAGE_STATES
+from simwarehouse.sim.engine.clock import Clock
 from simwarehouse.sim.engine.recorder import Recorder
 from simwarehouse.sim.model.jobs import Pod, Workstation
 from simwarehouse.sim.model.robot import (
@@ -60,12 +60,9 @@ class PhysicalTraffic(Motion):
     A robot is moved by the compiled traffic for as long as it drives or waits, and is fixed to its node otherwise.
     """
 
-    takes_room = True
-
-    def __init__(
-        self, env: simpy.Environment, router: Router, recorder: Recorder, robots: list[Robot], seed: int
-    ) -> None:
+    def __init__(self, env: Clock, router: Router, recorder: Recorder, robots: list[Robot], seed: int) -> None:
         super().__init__(env, router, recorder, robots)
+        self.takes_room = True
         self._alone, self.steady, self._fleet = Motion(env, router, recorder, robots), False, robots
         masks, self._bits = lane_users(router.floor, robots)
         self._kernel = kernel = Kernel(make_traffic(router, self._roads, robots, masks, seed))
