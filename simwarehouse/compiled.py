@@ -10,6 +10,7 @@ from typing import Any, TypeAlias, TypeVar, cast
 
 import numba
 from numba.core.ccallback import CFunc
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 from numba.core.sigutils import normalize_signature
 from numpy.typing import NDArray
@@ -50,6 +51,14 @@ def _check_cache(owner: object, function: Callable[..., object]) -> None:
     store: Any = getattr(owner, "_cache", None)
     if hasattr(store, "_cache_file"):  # numba has no public way to outlive a full disk or a damaged file
         store._cache_file = _CheckedFiles(store._cache_file, Path(function.__code__.co_filename).parent)
+    if hasattr(store, "_load_overload"):
+        store.load_overload = partial(_load_without_compiler, store)
+
+
+def _load_without_compiler(store: Any, signature: Any, context: Any) -> Any:
+    """numba's own way first sets up the whole compiler, which takes 0.2 s. Cached code needs only the runtime."""
+    rtsys.initialize(context)
+    return store._load_overload(signature, context)
 
 
 def compiled_part(function: Function) -> Function:

@@ -12,7 +12,7 @@ from simwarehouse.demand.workload import NumberedNames, Workload
 from simwarehouse.results.schema import Columns
 from simwarehouse.results.spool import SpooledTable, Tables
 from simwarehouse.results.tables import NODE_KINDS, STATUSES, TABLES
-from simwarehouse.sim.engine.recorder import frame_of
+from simwarehouse.sim.engine.recorder import columns_of
 from simwarehouse.sim.fulfilment.orders import OrderBook
 from simwarehouse.sim.infrastructure.layout import Layout
 from simwarehouse.sim.warehouse import Warehouse
@@ -57,7 +57,7 @@ def tables_of(warehouse: Warehouse) -> Tables:
     ]
     rows |= warehouse.supply.records()
     warehouse.motion.finish_records()
-    tables = warehouse.recorder.frames().data | {name: frame_of(name, table) for name, table in rows.items()}
+    tables = warehouse.recorder.frames().data | {name: columns_of(name, table) for name, table in rows.items()}
     status = _line_status(warehouse.orders)
     tables |= {"lines": _lines(warehouse, status), "orders": _orders(warehouse, status)}
     return Tables({name: tables[name] for name in TABLES})

@@ -5,10 +5,10 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from simwarehouse.compiled import FloatRow, row_of
 from simwarehouse.floor.model import Floats
+from simwarehouse.results.schema import Columns
 from simwarehouse.results.spool import BLOCK_ROWS, Spool, SpooledTable, Tables
 from simwarehouse.results.tables import TABLES
 
@@ -113,27 +113,27 @@ class Recorder:
 
     def frames(self) -> Tables:
         self._spill()
-        rest = {name: frame_of(name, rows) for name, rows in self._rows.items()}
-        rest |= {name: frame_of(name, packed.first(packed.count).copy()) for name, packed in self._packed.items()}
+        rest = {name: columns_of(name, rows) for name, rows in self._rows.items()}
+        rest |= {name: columns_of(name, packed.first(packed.count)) for name, packed in self._packed.items()}
         return Tables({name: self._table(self._spilled[name], frame) for name, frame in rest.items()})
 
-    def table_in_blocks(self, name: str, count: int, columns: Callable[[slice], Any]) -> pd.DataFrame | SpooledTable:
+    def table_in_blocks(self, name: str, count: int, columns: Callable[[slice], Any]) -> Columns | SpooledTable:
         """A table of `count` rows that is made at the end of the run. `columns` gives those of a range of rows."""
         *full, rest = (slice(start, start + BLOCK_ROWS) for start in range(0, count + 1, BLOCK_ROWS))
-        places = [self._spool.write(frame_of(name, columns(rows))) for rows in full]
-        return self._table(places, frame_of(name, columns(rest)))
+        places = [self._spool.write(columns_of(name, columns(rows))) for rows in full]
+        return self._table(places, columns_of(name, columns(rest)))
 
-    def _table(self, places: list[slice], rest: pd.DataFrame) -> pd.DataFrame | SpooledTable:
+    def _table(self, places: list[slice], rest: Columns) -> Columns | SpooledTable:
         return SpooledTable(self._spool, places, rest) if places else rest
 
     def _spill(self) -> None:
         for name, rows in self._rows.items():
             while len(rows) >= BLOCK_ROWS:
-                self._spilled[name].append(self._spool.write(frame_of(name, rows[:BLOCK_ROWS])))
+                self._spilled[name].append(self._spool.write(columns_of(name, rows[:BLOCK_ROWS])))
                 del rows[:BLOCK_ROWS]
         for name, packed in self._packed.items():
             while packed.count >= BLOCK_ROWS:
-                self._spilled[name].append(self._spool.write(frame_of(name, packed.first(BLOCK_ROWS))))
+                self._spilled[name].append(self._spool.write(columns_of(name, packed.first(BLOCK_ROWS))))
                 packed.drop(BLOCK_ROWS)
 
 
@@ -143,8 +143,8 @@ def _put(rows: _Rows, row: tuple[Any, ...]) -> None:
         rows.values[at + column] = row[column]
 
 
-def frame_of(name: str, rows: Any) -> pd.DataFrame:
-    """A typed table from rows, or from a mapping of columns."""
+def columns_of(name: str, rows: Any) -> Columns:
+    """A table's typed columns, from rows, or from a mapping of columns."""
     table = TABLES[name]
     if isinstance(rows, dict):
         return table.typed(rows)

@@ -4,7 +4,7 @@ import pandas as pd
 import simpy
 
 from simwarehouse.scenario import load_scenario
-from simwarehouse.sim.engine.recorder import frame_of
+from simwarehouse.sim.engine.recorder import columns_of
 from simwarehouse.sim.infrastructure.stations import Station
 from simwarehouse.sim.model.battery import ChargeCurve
 from simwarehouse.sim.model.robot import IDLE, BatteryEmpty, Robot, RobotModel, VisitCancelled
@@ -55,7 +55,7 @@ class Rig:
             robot.interruptible = False
             robot.settle()
             life.close()
-        self.power = pd.DataFrame(frame_of("power", self.supply.records()["power"]))
+        self.power = pd.DataFrame(columns_of("power", self.supply.records()["power"]))
         return [self.ends[robot] for robot in self.lives]
 
     def _live(self, robot, time_s, to_wh):
