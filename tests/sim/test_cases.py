@@ -14,8 +14,11 @@ NAN = math.nan
 
 
 def test_1_charge_is_checked_before_each_task_even_if_estimates_are_low(tmp_path, monkeypatch):
-    true_wh = Outlook.job_wh
-    monkeypatch.setattr(Outlook, "job_wh", lambda *arguments: true_wh(*arguments) / 2)
+    class Hopeful(Outlook):
+        def job_wh(self, robot, job):
+            return super().job_wh(robot, job) / 2
+
+    monkeypatch.setattr("simwarehouse.sim.warehouse.Outlook", Hopeful)
     result = run(tmp_path, row(E=1, S=7), [(0, 7)] * 10, starts=[7])
     # Each task takes 12 Wh and is thought to take 6. With 16 Wh left, 6 + 7 + 10 is too much.
     assert rows(result.charges, "chosen_s", "start_wh") == [(84, 9)]

@@ -8,7 +8,6 @@ import pytest
 
 from simwarehouse import load_scenario
 from simwarehouse.placement import Connect
-from simwarehouse.sim.agents import meter as meter_module
 from simwarehouse.sim.agents.adaptive import AdaptiveAgent
 from simwarehouse.sim.agents.history import History
 from simwarehouse.sim.agents.meter import EnergyMeter
@@ -21,37 +20,32 @@ from simwarehouse.sim.agents.tools.forecasts import forecast_of
 from simwarehouse.sim.agents.tools.mobile_plan import _shortlist
 from simwarehouse.sim.agents.tools.stops import in_range
 from simwarehouse.sim.agents.tools.zone_use import ZoneUse
-from simwarehouse.sim.model.robot import CHARGER_QUEUE, CHARGING, DEAD, IDLE, TRAVEL, WORKSTATION_QUEUE
-from tests.stubs import Stub
+from simwarehouse.sim.control.outlook import Outlook
+from simwarehouse.sim.engine.clock import Clock
+from simwarehouse.sim.engine.recorder import Recorder
+from simwarehouse.sim.infrastructure.network import Network
+from simwarehouse.sim.model.robot import CHARGER_QUEUE, CHARGING, DEAD, IDLE, TRAVEL, WORKSTATION_QUEUE, Robot
+from simwarehouse.sim.power import Supply
+from tests.stubs import Stub, clock_at, robot_model, stub_of
 
-DRAWS = {"idle_wh_per_s": 0.1, "drive_wh_per_s": 0.3, "loaded_wh_per_s": 0.8}
-MODEL = Stub(speed_mps=2, target_wh=120, reserve_wh=20, **DRAWS)
+MODEL = robot_model()
 
 
-@pytest.fixture
-def metered(monkeypatch):
+def metered(*activities, **settings):
     """Robots that do one thing each for 100 s. One at work uses 0.5 Wh a second, and a bay gives 2."""
-    monkeypatch.setattr(meter_module, "energies_now", lambda robots, _: np.array([r.energy_wh for r in robots]))
-
-    def metered(*activities, **settings):
-        robots = [
-            Stub(model=MODEL, activity=activity, node=number % 2, job=None, energy_wh=40.0 + 20 * number)
-            for number, activity in enumerate(activities)
-        ]
-        for robot in robots:
-            draw = {TRAVEL: 0.5, CHARGING: 0, DEAD: 0}.get(robot.activity, 0.1)
-            vars(robot).update(env=Stub(now=100), clock_s=40, ahead_until_s=0, wh_per_s=draw, used_wh=40 * draw)
-            robot.stretch_now = lambda: None
-            robot.seconds, robot.energy_now = 40 * np.eye(DEAD + 1)[robot.activity], lambda r=robot: r.energy_wh
-        layout = Stub(zone_of=[0, 1], zones=Stub(names="ab"))
-        meter = EnergyMeter(load_scenario({}, settings), layout, robots, Stub(usual_turn_s=lambda model: 50))
-        meter.read(100)
-        return meter
-
-    return metered
+    clock, robots = clock_at(100), []
+    for number, activity in enumerate(activities):
+        draw = {TRAVEL: 0.5, CHARGING: 0, DEAD: 0}.get(activity, 0.1)
+        robots.append(robot := Robot(clock, number, MODEL, number % 2, 40 + 20 * number + 60 * draw))
+        robot.activity, robot.clock_s, robot.wh_per_s, robot.used_wh = activity, 40, draw, 40 * draw
+        robot.seconds[activity] = 40
+    layout = Stub(zone_of=[0, 1], zones=Stub(names="ab", centres=np.arange(2)))
+    meter = EnergyMeter(load_scenario({}, settings), layout, robots, stub_of(Supply, usual_turn_s=lambda model: 50))
+    meter.read(100)
+    return meter
 
 
-def test_the_meter_counts_only_the_time_off_the_chargers(metered):
+def test_the_meter_counts_only_the_time_off_the_chargers():
     cap = {"chargers.site_power_w": 28_800, "chargers.efficiency": "75%"}
     meter = metered(TRAVEL, TRAVEL, WORKSTATION_QUEUE, IDLE, CHARGER_QUEUE, CHARGING, DEAD, **cap)
     assert (meter.nameplate_bays, meter.powered_bays, meter.range_m) == pytest.approx((7 * 0.5 / 2.5, 3, 250))
@@ -72,7 +66,7 @@ def test_the_meter_counts_only_the_time_off_the_chargers(metered):
     ("working", "idle", "queueing", "shortage", "so_far"),
     [(19, 1, 4, 0.95**2, True), (19, 1, 5, 0.95**2, False), (18, 1, 0, 0, False), (5, 0, 0, 1, True)],
 )
-def test_robots_are_short_while_at_most_a_twentieth_is_idle(metered, working, idle, queueing, shortage, so_far):
+def test_robots_are_short_while_at_most_a_twentieth_is_idle(working, idle, queueing, shortage, so_far):
     meter = metered(*[TRAVEL] * working, *[IDLE] * idle, *[CHARGER_QUEUE] * queueing)
     readings = 1 + 50 / (working + idle + queueing)  # a first reading counts for less in a small fleet
     assert (meter.shortage(), meter.shortage_so_far) == pytest.approx(
@@ -215,14 +209,13 @@ def test_a_grid_is_even_and_a_charging_room_is_in_the_middle_of_the_longer_wall(
     ],
 )
 def test_a_low_battery_event_says_how_far_away_a_station_may_be(plans_ahead, verb, energy_wh, is_open, spare_wh):
-    layout = Stub(
-        zone_of=[0], hop_m=10, zones=Stub(names="a", centres=[0]), floor=Stub(xy=np.zeros((1, 2))), anchor=int
-    )
-    network = Stub(watchers=[], is_open=is_open, can_charge=is_open, open_bays=int(is_open))
-    outlook, events = Stub(scenario=Stub(placement=Stub(install_delay=120))), []
-    settings, recorder = Stub(window=60, visits=1, trips=1), Stub(event=lambda row: None)
-    monitor = EventMonitor(Stub(now=0), settings, layout, network, outlook, recorder, events.append, plans_ahead)
-    robot = Stub(number=0, model=Stub(capacity_wh=200, **vars(MODEL)), energy_now=lambda: energy_wh)
+    zones = Stub(names="a", centres=[0], of_node=np.zeros(1))
+    layout = Stub(hop_m=10, zones=zones, floor=Stub(xy=np.zeros((1, 2))), anchor=int)
+    network = stub_of(Network, is_open=is_open, can_charge=is_open, open_bays=int(is_open))
+    outlook, events = stub_of(Outlook, scenario=Stub(placement=Stub(install_delay=120))), []
+    settings, recorder = Stub(window=60, visits=1, trips=1), stub_of(Recorder, event=lambda row: None)
+    monitor = EventMonitor(Clock(), settings, layout, network, outlook, recorder, events.append, plans_ahead)
+    robot = Robot(Clock(), 0, MODEL, 0, energy_wh)
     for _ in range(2):
         monitor._warn(robot, 0, 99, energy_wh, verb)
     assert [event.reach_m for event in events] == pytest.approx([spare_wh / 0.15])

@@ -5,7 +5,7 @@ import itertools
 import pytest
 
 from simwarehouse import InputError, load_scenario
-from simwarehouse.sim.control.coordination.levels import SafeLevels
+from simwarehouse.sim.control.coordination.coordinator import ChargeCoordinator
 from tests.sim.corridor import groups, row, rows, run
 from tests.sim.invariants import check_run
 
@@ -243,15 +243,21 @@ def test_a_robot_that_is_cut_off_keeps_a_job_by_relays_below_its_usual_level(tmp
     At 30.5 s it is down to its reserve and a docking, where it would hand back any other job. This one it would be
     given again at once, as that is enough to take it past the pod to the relay at x = 6.
     """
-    asked, give_up_wh = itertools.count(), SafeLevels.give_up_wh
+    asked = itertools.count()
 
-    def counted(*given):
-        assert next(asked) < 50, "The job is handed back and given out without end."
-        return give_up_wh(*given)
+    class Counted(ChargeCoordinator):
+        def __init__(self, env, outlook, network, motion, *others):
+            super().__init__(env, outlook, network, motion, *others)
+            motion.give_up_wh = self.give_up_wh
 
-    monkeypatch.setattr(SafeLevels, "give_up_wh", counted)
+        def give_up_wh(self, robot, target):
+            assert next(asked) < 50, "The job is handed back and given out without end."
+            return self.levels.give_up_wh(robot, target)
+
+    monkeypatch.setattr("simwarehouse.sim.warehouse.ChargeCoordinator", Counted)
     changes = {"traffic__model": "lanes", "chargers__dock_s": 10, "duration": 39}
     changes |= {"fleet__battery__idle_w": 3600, "fleet__battery__capacity_wh": 45}
     changes["faults__breakdowns"] = [{"robot": 1, "start": 0, "duration": 34}]
     result = play(tmp_path, row(30, S=4, E=29), [(1, 4)], starts=[0, 2], stations=[0, 6, 28], **changes)
     assert rows(result.trips, "robot", "assigned_s", "lifted_s") == [(0, 1, 34 + 4)]
+    assert next(asked)

@@ -5,47 +5,59 @@ from math import inf
 
 import numpy as np
 import pytest
-import simpy
 
+from simwarehouse.floor.routing.router import Router
 from simwarehouse.sim.control.backlog import Backlog
-from simwarehouse.sim.control.coordination import pressure as pressure_module
 from simwarehouse.sim.control.coordination.alarm import Alarm
 from simwarehouse.sim.control.coordination.coordinator import ChargeCoordinator
 from simwarehouse.sim.control.coordination.levels import least_charge_s
+from simwarehouse.sim.control.dispatch import Dispatcher
+from simwarehouse.sim.control.outlook import Outlook
+from simwarehouse.sim.engine.queueing import Queue
+from simwarehouse.sim.infrastructure.network import Network, StationGroup
+from simwarehouse.sim.infrastructure.stations import Station
 from simwarehouse.sim.model.battery import ChargeCurve
-from simwarehouse.sim.model.robot import DEAD, DETOUR, IDLE, TRAVEL
-from tests.stubs import Stub
-
-
-def model(**changes):
-    """It charges at 2 Wh a second and works on 0.5. Driving empty takes 0.15 Wh a metre."""
-    draws = {"idle_wh_per_s": 0.1, "drive_wh_per_s": 0.3, "loaded_wh_per_s": 0.8}
-    levels = {"target_wh": 120, "reserve_wh": 20, "curve": ChargeCurve(2, 120, 120)}
-    return Stub(speed_mps=2, **draws | levels | changes)
-
+from simwarehouse.sim.model.jobs import Stop
+from simwarehouse.sim.model.robot import DEAD, DETOUR, IDLE, TRAVEL, Robot
+from simwarehouse.sim.movement.blocks import Blocks
+from simwarehouse.sim.movement.motion import Motion
+from simwarehouse.sim.power import Supply
+from tests.floor.floors import drawn
+from tests.stubs import Stub, clock_at, job_of, stub_of
+from tests.stubs import robot_model as model
 
 MODEL = model()
 
 
 def robot(energy_wh, kind=MODEL, **changes):
     state = {"node": 0, "job": None, "interruption": None, "promised": [], "activity": IDLE, "used_wh": 0}
-    state |= {"ahead_until_s": 0, "wh_per_s": 0} | changes
-    made = Stub(model=kind, energy_wh=energy_wh, energy_now=lambda: made.energy_wh, **state)
+    state |= {"ahead_until_s": 0, "wh_per_s": 0, "seconds": np.zeros(DEAD + 1)} | changes
+    made = stub_of(Robot, model=kind, energy_wh=energy_wh, energy_now=lambda: made.energy_wh, **state)
     made.clock_s, made.woken, made.wake = 100, False, lambda: setattr(made, "woken", True)
     made.cancel_visit = lambda: setattr(made, "interruption", True)
     return made
 
 
-def job(node, energy_wh=30):
-    return Stub(stops=[Stub(node=node, energy_wh=energy_wh), Stub(node=0)], lines=[1], charge_stops=None)
+def job(node):
+    """It takes 100 s and 30 Wh."""
+    return job_of(Stop(node, loaded=True), Stop(0, loaded=False))
 
 
-class Open:
+def station(node, **state):
+    return stub_of(Station, node=node, is_open=True, **state)
+
+
+class Open(StationGroup):
+    """The first station counts as the nearest."""
+
     def __init__(self, *stations):
-        self.stations = stations
+        self.stations = list(stations)
 
-    def __getitem__(self, node):
-        return self.stations[0], node
+    def nearest(self, node):
+        return self.stations[0]
+
+    def metres(self, node):
+        return node
 
     def around(self, node, metres):
         return [station for station in self.stations if abs(station.node - node) <= metres]
@@ -54,35 +66,33 @@ class Open:
 class Parts:
     """One station with two bays, at 100 s. A docking takes 5 s, so a robot must arrive with 20.5 Wh."""
 
+    router = Router(drawn("." * 61))
+
     def __init__(self, *robots, queue_s=0, top_up_below=0.8, **chargers):
-        self.env, self.robots = simpy.Environment(100), robots or [robot(120)]
+        self.env, self.robots = clock_at(100), list(robots) or [robot(120)]
         for number, each in enumerate(self.robots):
-            each.number = number
+            each.number, each.env = number, self.env
         settings = Stub(**{"dock_s": 5, "mode": "plug", "site_power_w": None, "efficiency": 0.8} | chargers)
-        self.station = Stub(
-            node=0, bays=2, spare_bays=0, is_open=True, free_s=0, queue=Stub(served=[], waiting=[], places=2)
-        )
-        self.backlog = Backlog()
+        self.station = station(0, bays=2, spare_bays=0, free_s=0, queue=Queue(2))
+        self.backlog = stub_of(Backlog, heap=[], started=0)
         self.backlog.peek = lambda: self.backlog.heap[0][2] if self.backlog.heap else None
-        self.network = Stub(open_bays=2, coming_bays=0, can_charge=True, is_open=True, visitors=set())
+        self.network = stub_of(Network, open_bays=2, coming_bays=0, can_charge=True, is_open=True, visitors={})
         self.network.open, self.network.watchers = Open(self.station), []
         self.network.drive_s = lambda model, node, station: abs(node - station.node) / 2
-        self.network.built = Stub(stations=[self.station])
+        self.network.built, self.network.views = Open(self.station), []
         self.network.refuge, self.network.nearest_s = lambda node: (0, 100), lambda model, node: node / 2
-        self.network.of, self.network.views = defaultdict(lambda: self.network), []
-        self.network.serves, self.network.avoid_blocks = lambda station: True, lambda: None
-        self.blocks = Stub(count=0, allow=lambda nodes: False, watchers=[])
-        motion = Stub(blocks=self.blocks, steady=True, seconds=lambda _, a, b: abs(a - b) / 2)
+        self.blocks = stub_of(Blocks, count=0, allow=lambda nodes: False, watchers=[])
+        motion = stub_of(Motion, blocks=self.blocks, steady=True, seconds=lambda _, a, b, loaded=False: abs(a - b) / 2)
         motion.position = lambda robot: robot.node
-        outlook = Stub(robots=self.robots, now_s=100, router=Stub(distance=lambda a, b: abs(a - b)))
+        outlook = stub_of(Outlook, robots=self.robots, now_s=100, router=self.router)
         outlook.rivals, outlook.can_do = defaultdict(lambda: len(self.robots) - 1), lambda robot, job: True
         outlook.scenario = Stub(chargers=settings, charging=Stub(top_up_below=top_up_below, stagger=True))
         outlook.longest_queue_s = lambda model, bays: queue_s / bays
-        outlook.price = lambda model, node, stops, lines=1: (100, stops[0].energy_wh)
-        supply = Stub(usual_turn_s=lambda model: 200, turn_s=lambda model, station, a, b: 5 + (b - a) / 2)
+        outlook.price = lambda model, node, stops, lines=1, loaded=False: (100, 30)
+        supply = stub_of(Supply, usual_turn_s=lambda model: 200, turn_s=lambda model, station, a, b: 5 + (b - a) / 2)
         self.fleet = fleet = ChargeCoordinator(self.env, outlook, self.network, motion, supply, self.backlog, 10)
         self.levels, self.pressure, self.queues, self.turns = fleet.levels, fleet.pressure, fleet.queues, fleet._turns
-        self.dispatcher = Stub(dispatch=lambda: None, reconsider=None)
+        self.dispatcher = stub_of(Dispatcher, dispatch=lambda: None)
         fleet.join(self.dispatcher)
 
     def dock(self, *robots, keeps_turn=False):
@@ -101,7 +111,7 @@ class Parts:
 
 
 def test_an_alarm_rings_once_at_the_earliest_time_and_can_be_set_again():
-    env, rung = simpy.Environment(10), []
+    env, rung = clock_at(10), []
     alarm = Alarm(env, lambda: rung.append(env.now))
     for time_s in (30, 10.5, 40):
         alarm.set(time_s)
@@ -153,25 +163,19 @@ def test_the_busier_the_fleet_the_more_a_visit_must_gain(busy, strain, allowed):
     assert pressure.repaying_wh(MODEL) == pytest.approx(40 * busy / allowed * 0.5)
 
 
-@pytest.fixture
-def read(monkeypatch):
+def read(energies, working=0, used_wh=5, jobs=0, bays=2, kind=MODEL, **chargers):
     """One reading, after 50 s, of a fleet in which each robot has used so much. A bay restores 0.5 Wh a second."""
-    monkeypatch.setattr(pressure_module, "energies_now", lambda robots, _: np.array([r.energy_wh for r in robots]))
-
-    def read(energies, working=0, used_wh=5, jobs=0, bays=2, kind=MODEL, **chargers):
-        robots = [robot(wh, kind, used_wh=used_wh, job=n < working) for n, wh in enumerate(energies)]
-        parts = Parts(*robots, **chargers).wait(*[job(0)] * jobs)
-        parts.network.open_bays, parts.backlog.started = bays, 50
-        parts.pressure.step(50)
-        return parts
-
-    return read
+    robots = [robot(wh, kind, used_wh=used_wh, job=job(0) if n < working else None) for n, wh in enumerate(energies)]
+    parts = Parts(*robots, **chargers).wait(*[job(0)] * jobs)
+    parts.network.open_bays, parts.backlog.started = bays, 50
+    parts.pressure.step(50)
+    return parts
 
 
-def test_the_busy_share_is_a_mean_over_the_robots_that_are_alive_and_off_the_chargers(read):
+def test_the_busy_share_is_a_mean_over_the_robots_that_are_alive_and_off_the_chargers():
     parts = read([120] * 8, working=2)
     assert (parts.pressure.step_s, parts.pressure.busy_share) == (50, 2 / 8)
-    parts.robots[7].activity, parts.network.visitors = DEAD, set(parts.robots[4:7])
+    parts.robots[7].activity, parts.network.visitors = DEAD, dict.fromkeys(parts.robots[4:7], parts.station)
     parts.pressure.step(100)
     assert (parts.pressure.alive, parts.pressure.busy_share) == (7, (2 / 8 + 2 / 4) / 2)
 
@@ -180,19 +184,19 @@ def test_the_busy_share_is_a_mean_over_the_robots_that_are_alive_and_off_the_cha
     ("energy_wh", "working", "cap_w", "bays"),
     [(85, 5, None, 1.1 * 1 / 0.5), (85, 3, None, 10 - 2 * 3), (83, 5, None, inf), (83, 5, 27_000, 4), (85, 0, 9000, 2)],
 )
-def test_a_full_fleet_or_a_cap_limits_how_many_robots_are_sent_at_once(read, energy_wh, working, cap_w, bays):
+def test_a_full_fleet_or_a_cap_limits_how_many_robots_are_sent_at_once(energy_wh, working, cap_w, bays):
     # The fleet uses 1 Wh a second, and is 70% full at 84 Wh. A bay draws 9,000 W from the grid.
     assert read([energy_wh] * 10, working, site_power_w=cap_w).pressure.useful_bays == pytest.approx(bays)
 
 
 @pytest.mark.parametrize(("count", "bays", "rank"), [(12, 1, 3), (12, 2, 4), (12, 4, 6), (5, 1, 2)])
-def test_only_the_emptiest_take_a_bay_unasked(read, count, bays, rank):
+def test_only_the_emptiest_take_a_bay_unasked(count, bays, rank):
     assert read(range(40, 40 + count), bays=bays).pressure.next_share == pytest.approx((40 + rank) / 120)
     assert read([40] * bays + [84] * count, bays=bays).pressure.next_share == 1
 
 
 @pytest.mark.parametrize(("idle_share", "call_wh"), [(0.99, 0), (1.01, 56)])
-def test_robots_are_called_if_the_bays_would_need_over_four_hours_to_refill_the_fleet(read, idle_share, call_wh):
+def test_robots_are_called_if_the_bays_would_need_over_four_hours_to_refill_the_fleet(idle_share, call_wh):
     energies = range(50, 70)  # they lack 1,210 Wh
     spare_wh_per_s = 1210 / (4 * 3600) / idle_share
     kind = model(idle_wh_per_s=(0.5 - spare_wh_per_s) / 20)
@@ -200,7 +204,7 @@ def test_robots_are_called_if_the_bays_would_need_over_four_hours_to_refill_the_
 
 
 @pytest.mark.parametrize(("jobs", "call_share"), [(0, 0), (13, 0), (14, 0.6)])
-def test_robots_are_called_if_a_queue_would_form_while_orders_wait(read, jobs, call_share):
+def test_robots_are_called_if_a_queue_would_form_while_orders_wait(jobs, call_share):
     # Four robots have 50 Wh to spare and use 0.4 a second, so they are due at 125 s and on a bay at 130 s. The backlog
     # lasts twice 50 s, and 13 * 5.7 or 14 * 6 s more. Each second past 125 costs a robot 0.8 s of a bay, so the last
     # could start at 3 * 39 or 3 * 48 s.
@@ -247,9 +251,11 @@ def test_a_swap_and_a_stop_within_a_job_are_never_cut_short():
 
 def test_tickets_are_the_times_of_running_flat_and_a_stop_within_a_job_goes_early():
     ticket, thrifty = Parts().queues.ticket, model(idle_wh_per_s=0)
-    robots = robot(10, job=1), robot(90, job=1), robot(20), robot(90)
+    robots = robot(10, job=job(0)), robot(90, job=job(0)), robot(20), robot(90)
     assert list(map(ticket, robots)) == pytest.approx([200, 250, 300, 1000])
-    tickets = [ticket(each) for each in (robot(120), robot(90, thrifty, job=1), robot(30, thrifty), robot(31, thrifty))]
+    tickets = [
+        ticket(each) for each in (robot(120), robot(90, thrifty, job=job(0)), robot(30, thrifty), robot(31, thrifty))
+    ]
     assert tickets == sorted(set(tickets))
 
 
@@ -271,8 +277,8 @@ def test_a_bay_is_open_to_a_much_emptier_robot_and_after_the_turn_to_any_emptier
         ((70, 80), 126, [robot(60), robot(60)], [0, 1]),
         ((50, 60), 120, [robot(23.9)], [1]),
         ((50, 60), 120, [robot(24.1)], []),
-        ((50, 60), 120, [robot(100, job=1)], [1]),
-        ((31, 40), 120, [robot(100, job=1)], []),  # it holds too little to stay away
+        ((50, 60), 120, [robot(100, job=job(0))], [1]),
+        ((31, 40), 120, [robot(100, job=job(0))], []),  # it holds too little to stay away
         ((50, 60), 109, [robot(1)], []),  # they have not charged for as long as the docking took
         ((20, 19), 120, [robot(10)], [0]),
         ((19.9, 19), 120, [robot(10)], []),
@@ -370,7 +376,7 @@ def test_an_idle_robot_goes_to_a_free_bay_once_that_is_worth_the_visit_and_the_d
 
 @pytest.mark.parametrize(("other_at", "goes"), [(30, True), (31, False)])
 def test_an_early_charge_may_be_a_hop_farther_than_the_nearest_station(other_at, goes):
-    parts, other = Parts(idle := robot(50, node=10)), Stub(node=other_at, spare_bays=1, is_open=True)
+    parts, other = Parts(idle := robot(50, node=10)), station(other_at, spare_bays=1)
     parts.network.open = Open(parts.station, other)
     assert parts.fleet.advice(idle, 0)[0] is (other if goes else None)
 
@@ -403,7 +409,7 @@ def test_a_robot_that_is_called_takes_only_a_bay_that_will_be_free(energy_wh, fr
 )
 def test_the_drive_back_may_use_a_tenth_of_the_gain(start_wh, end_wh, jobs, back):
     # The drive takes 6 Wh.
-    parts = Parts(worker := robot(start_wh, node=40, seconds={TRAVEL: 1}))
+    parts = Parts(worker := robot(start_wh, node=40, seconds=np.eye(DEAD + 1)[TRAVEL]))
     parts.fleet.begin(worker, parts.station, 20, start_wh, False)
     worker.node, worker.energy_wh = 0, end_wh
     parts.fleet.end(worker)

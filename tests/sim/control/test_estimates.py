@@ -5,14 +5,14 @@ import pytest
 
 from simwarehouse.sim.control.relays import OnTheSpotPlan, RelayPlan, legs_of
 from simwarehouse.sim.control.stagger import ChargeStagger
-from simwarehouse.sim.model.jobs import Stop
+from simwarehouse.sim.model.jobs import Stop, Workstation
 from simwarehouse.sim.warehouse import Warehouse
 from tests.sim.corridor import row, scenario
-from tests.stubs import Stub
+from tests.stubs import Stub, job_of, stub_of
 
 FLEET = {"fleet__speed_mps": 2, "fleet__lift_s": 3, "fleet__battery__idle_w": 360, "fleet__battery__loaded_w": 7200}
-PICK = Stop(30, loaded=True, seconds=4, workstation=Stub(robots=2, delay_s=5))
-JOB = Stub(stops=(Stop(10, loaded=True, lifts=True), PICK, Stop(16, loaded=False, lifts=True)), lines=[1, 2, 3])
+PICK = Stop(30, loaded=True, seconds=4, workstation=stub_of(Workstation, robots=2, delay_s=5))
+JOB = job_of(Stop(10, loaded=True, lifts=True), PICK, Stop(16, loaded=False, lifts=True), lines=[1, 2, 3])
 
 
 def world(folder, **changes):

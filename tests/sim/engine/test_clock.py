@@ -5,12 +5,36 @@ import math
 import numpy as np
 import pytest
 import simpy
+from simpy.events import NORMAL
 
 from simwarehouse.sim.engine.clock import Clock
 from simwarehouse.sim.model.robot import IDLE, TRAVEL, BatteryEmpty, Robot
 from tests.sim.power.rig import model
 
 END_S = 200
+
+
+class SimPyClock(Clock):
+    """Keeps every event in SimPy's own queue, and works each off by SimPy's own `step` and callbacks."""
+
+    schedule, peek, step = simpy.Environment.schedule, simpy.Environment.peek, simpy.Environment.step
+
+    def after(self, timeout, seconds):
+        if timeout.callbacks is None:
+            timeout.callbacks = []
+        self.schedule(timeout, NORMAL, seconds)
+        return timeout
+
+    def call(self, seconds, function, value, priority=NORMAL):
+        event = self.event()
+        event._ok, event._value = True, value
+        event.callbacks.append(lambda _: function(value))
+        self.schedule(event, priority, seconds)
+
+    def advance(self, time_s):
+        while self.peek() <= time_s:
+            self.step()
+        assert not self.events.count
 
 
 def story(env, seed):
@@ -45,10 +69,9 @@ def story(env, seed):
 
 @pytest.mark.parametrize("seed", range(10))
 def test_events_come_in_simpys_order_however_the_clock_is_driven(seed):
-    plain, advanced, mixed = simpy.Environment(), Clock(), Clock()
+    plain, advanced, mixed = SimPyClock(), Clock(), Clock()
     logs = [story(env, seed) for env in (plain, advanced, mixed)]
-    while plain.peek() <= END_S:
-        plain.step()
+    plain.advance(END_S)
     advanced.advance(END_S)
     for time_s in range(10, END_S + 1, 10):
         mixed.run(until=time_s - 5)
@@ -80,7 +103,7 @@ def test_an_error_in_a_process_stops_the_run(is_a_robot):
         clock.advance(10)
 
 
-@pytest.mark.parametrize("make", [simpy.Environment, Clock])
+@pytest.mark.parametrize("make", [SimPyClock, Clock])
 def test_a_process_goes_on_at_once_from_an_event_that_is_already_processed(make):
     env, log = make(), []
     robot, past = Robot(env, 0, model(), 0, 100), env.timeout(1, "past")
@@ -91,6 +114,6 @@ def test_a_process_goes_on_at_once_from_an_event_that_is_already_processed(make)
             log.append(((yield past), env.now))
 
     robot.begin(life())
-    getattr(env, "advance", env.run)(10)
+    env.advance(10)
     assert log == [("past", 3), ("past", 6)]
     assert not robot.process.is_alive

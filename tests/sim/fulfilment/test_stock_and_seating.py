@@ -8,6 +8,7 @@ import pytest
 from simwarehouse.sim.fulfilment.pallets import PalletStore
 from simwarehouse.sim.fulfilment.staffing import _robots_never_to_starve
 from simwarehouse.sim.fulfilment.stock import Stock
+from simwarehouse.sim.model.jobs import Order, Pod
 from simwarehouse.sim.warehouse import Warehouse
 from tests.sim.corridor import row, scenario
 from tests.stubs import Stub
@@ -70,5 +71,5 @@ def test_a_slot_looks_at_20_equally_urgent_orders_and_none_is_passed_over_more_o
     seating._rule = Stub(preference=lambda order, workstation: order.lines[0])
     seating._ranks = [1] * 50 + [0]
     for line in range(51):
-        seating.hold(Stub(lines=[line], passed_over=0))
+        seating.hold(Order([line], Pod(0, 5), lambda line: ()))
     assert [seating._next_order([None]).lines[0] for _ in range(23)] == [50, *range(19, 39), 0, 1]

@@ -5,9 +5,13 @@ import pytest
 from scipy.sparse.csgraph import dijkstra
 
 from simwarehouse.floor.load import load_floor
+from simwarehouse.floor.routing.distances import Candidates
 from simwarehouse.floor.routing.router import Router
 from simwarehouse.scenario import load_scenario
+from simwarehouse.sim.engine.clock import Clock
 from simwarehouse.sim.infrastructure.claims import Claims
+from simwarehouse.sim.model.robot import Robot
+from tests.stubs import robot_model
 
 
 @pytest.mark.parametrize("count", [31, 32, 33, 300])
@@ -17,15 +21,16 @@ def test_the_first_of_the_nearest_is_found_among_many(count):
     for node in rng.choice(nodes, 50).tolist():
         candidates, penalty_m = rng.choice(nodes, count), rng.choice([0.0, 3.0, 9.0, 40.0], count)
         scores = dijkstra(router.floor.graph, indices=node)[candidates] + np.maximum(penalty_m, 5.0)
-        found = router.nearest_pin(router.pins[node], router.pins[candidates], count, penalty_m, 5.0, True)
+        found = Candidates(router.distances, candidates, penalty_m).nearest(node, count, 5.0, True)
         assert found == scores.argmin()
 
 
 @pytest.mark.parametrize("bays", [1, 2, 7])
 def test_each_claim_takes_the_bay_that_is_free_first(bays):
     rng, claims, wanted, served = np.random.default_rng(bays), Claims(), {}, []
+    robots = [Robot(Clock(), number, robot_model(), 0, 100) for number in range(40)]
     for now_s in range(300):
-        robot = int(rng.integers(40))
+        robot = robots[rng.integers(40)]
         if robot in wanted and rng.random() < 0.5:
             claims.remove(robot)
             del wanted[robot]

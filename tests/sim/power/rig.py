@@ -1,9 +1,9 @@
 """Robots put straight onto bays, with no floor. Unless a test says otherwise: 100 Wh, 1 Wh/s and no idle draw."""
 
 import pandas as pd
-import simpy
 
 from simwarehouse.scenario import load_scenario
+from simwarehouse.sim.engine.clock import Clock
 from simwarehouse.sim.engine.recorder import columns_of
 from simwarehouse.sim.infrastructure.stations import Station
 from simwarehouse.sim.model.battery import ChargeCurve
@@ -23,7 +23,7 @@ def model(curve=LINEAR, idle=0.0):
 
 class Rig:
     def __init__(self, duration_s=1000, bays=1, curve=LINEAR, idle=0.0, **chargers):
-        self.env, self.duration_s, self.model = simpy.Environment(), duration_s, model(curve, idle)
+        self.env, self.duration_s, self.model = Clock(), duration_s, model(curve, idle)
         scenario = load_scenario({"chargers": chargers})
         self.supply = make_supply(self.env, scenario, [Robot(self.env, 0, self.model, 0, 0)], duration_s)
         self.station = Station(0, "fixed", 0, 0, 0)

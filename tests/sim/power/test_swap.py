@@ -1,6 +1,6 @@
 import pytest
 
-from simwarehouse.sim.model.robot import CHARGER_QUEUE, CHARGING
+from simwarehouse.sim.model.robot import CHARGER_QUEUE, CHARGING, Robot
 from tests.sim.power.rig import TAPERED, Rig
 
 
@@ -112,7 +112,8 @@ def test_a_robot_expects_the_spare_that_those_ahead_of_it_leave(claims, served, 
     rig.visit(0, 10)
     rig.visit(0, 20)
     rig.env.run(30)
-    rig.station.claims = range(claims)
-    for _ in range(served):
-        rig.station.queue.served[object()] = None
+    others = [Robot(rig.env, 2 + number, rig.model, 0, 50) for number in range(claims)]
+    for robot in others:
+        rig.station.claims.put(robot, 30, 10)
+    rig.station.queue.served += others[:served]
     assert rig.supply.turn_s(rig.model, rig.station, 50, 100) == pytest.approx(turn_s)

@@ -24,10 +24,11 @@ SECONDS, WH = 37, 21.2
 
 class MilkRuns(Work):
     def __init__(self, backlog):
+        super().__init__()
         self.backlog = backlog
 
     def add(self, lines):
-        job = Job(self.backlog.next_number(), 0, self, [replace(stop) for stop in MILK_RUN], 0.0)
+        job = Job(self.backlog.next_number(), 0, self, tuple(map(replace, MILK_RUN)), 0.0)
         job.lines += lines
         self.backlog.add(job)
 

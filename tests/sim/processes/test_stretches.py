@@ -5,6 +5,7 @@ import pytest
 
 from simwarehouse import load_scenario
 from simwarehouse.sim import simulate
+from simwarehouse.sim.engine.clock import Clock
 from simwarehouse.sim.warehouse import Warehouse
 from tests.sim.corridor import Script, row, rows, run, scenario
 
@@ -13,20 +14,27 @@ STEP_BY_STEP = {"faults.breakdowns": [{"robot": 0, "start": "9d", "duration": 1}
 TRIP = {"fleet__lift_s": 2, "workstations__service_s": 5, "fleet__battery__loaded_w": 7200, "stations": []}
 
 
-def test_a_pod_trip_takes_three_timeouts_in_place_of_six(tmp_path):
+def test_a_pod_trip_takes_three_timeouts_in_place_of_six(tmp_path, monkeypatch):
+    class WatchedClock(Clock):
+        def __init__(self):
+            super().__init__()
+            self.delays = []
+
+        def after(self, timeout, seconds):
+            self.delays.append((self.active_process, seconds))
+            return super().after(timeout, seconds)
+
+        def schedule(self, event, priority=1, delay=0):
+            self.delays.append((self.active_process, delay))
+            super().schedule(event, priority, delay)
+
+    monkeypatch.setattr("simwarehouse.sim.warehouse.Clock", WatchedClock)
+
     def timeouts(**changes):
-        warehouse, seen = Warehouse(scenario(tmp_path, row(11, E=0, S=10), [(1, 10)], **TRIP, **changes)), []
-        schedule = warehouse.env.schedule
-
-        def watch(event, priority=1, delay=0):
-            if delay and warehouse.env.active_process is getattr(warehouse.robots[0], "process", False):
-                seen.append(delay)
-            schedule(event, priority, delay)
-
-        warehouse.env.schedule = watch
+        warehouse = Warehouse(scenario(tmp_path, row(11, E=0, S=10), [(1, 10)], **TRIP, **changes))
         warehouse.monitor._visits[warehouse.layout.zone_of[10]].quiet_until_s = 1000
         warehouse.run()
-        return seen
+        return [delay for process, delay in warehouse.env.delays if delay and process is warehouse.robots[0].process]
 
     assert timeouts() == [10 + 2 + 10, 5, 10 + 2]
     assert timeouts(faults__breakdowns=STEP_BY_STEP["faults.breakdowns"]) == [10, 2, 10, 5, 10, 2]
