@@ -4,6 +4,7 @@ import argparse
 import gc
 import hashlib
 import importlib
+import os
 import pickle
 import shutil
 import sys
@@ -25,7 +26,7 @@ GOAL = 0.85
 
 def copy_tree(target):
     """Over an earlier copy, whose compiled code is kept."""
-    unwanted = [".*", "*.pyc", "build", "dist", "runs", *(["__pycache__"] if target.exists() else [])]
+    unwanted = [".*", "*.pyc", "_native", "build", "dist", "runs", *(["__pycache__"] if target.exists() else [])]
     return shutil.copytree(ROOT, target, ignore=shutil.ignore_patterns(*unwanted), dirs_exist_ok=True)
 
 
@@ -144,6 +145,8 @@ def main():
     parser.add_argument("--budget", type=float, default=120, help="CPU seconds of tests for each mutant")
     parser.add_argument("--keep", type=Path, help="a folder in which to keep the map of tests for the next run")
     arguments = parser.parse_args()
+    # Machine code would not see a mutant. Importing the switch's name would load the package from outside the copy.
+    os.environ["SIMWAREHOUSE_PLAIN_PYTHON"] = "1"
     for library in LIBRARIES:
         importlib.import_module(library)
     with tempfile.TemporaryDirectory() as scratch:

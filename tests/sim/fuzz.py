@@ -1,13 +1,14 @@
-"""Runs seeded random scenarios on all cores, and prints each seed that fails: `python -m tests.sim.fuzz 0 1000`."""
+"""Runs seeded random scenarios on all cores, and prints each seed that fails: `python -m tests.sim.fuzz 0 1000`.
+
+Each seed runs compiled and as plain Python, and the two runs must be the same to the last bit.
+"""
 
 import argparse
 import hashlib
 import signal
 import sys
 import traceback
-from concurrent.futures import ProcessPoolExecutor
-from itertools import islice
-from multiprocessing import get_context
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -17,6 +18,7 @@ from simwarehouse.report import render_report
 from simwarehouse.results.io.folder import json_bytes, write_folder
 from simwarehouse.results.result import load_result
 from simwarehouse.sim import simulate
+from tests.modes import is_built, is_compiled, workers_in
 from tests.sim.fuzz_classes import check_classes
 from tests.sim.fuzz_scenarios import fuzz_scenario
 from tests.sim.invariants import check_accounts, check_run
@@ -74,15 +76,19 @@ def main():
     parser.add_argument("--repeat-every", type=int, default=1, help="run only every nth seed a second time")
     arguments, failed = parser.parse_args(), []
     seeds = range(arguments.first, arguments.stop)
-    counts = {seed: 1 if seed % arguments.repeat_every else 2 for seed in seeds}
-    # A seed's two runs mostly fall to two processes, which hash names differently.
-    with ProcessPoolExecutor(worker_count(None), get_context("spawn")) as pool:
-        runs = pool.map(attempt, *zip(*((seed, not n) for seed in seeds for n in range(counts[seed])), strict=True))
-        for seed in seeds:
-            digests, (fault, *_) = zip(*islice(runs, counts[seed]), strict=True)
-            if fault or len(set(digests)) > 1:
+    repeated = [seed for seed in seeds if not seed % arguments.repeat_every]
+    if not is_built():
+        print("Nothing is compiled here, so both runs of a seed are plain Python.", flush=True)
+    # A seed's two runs fall to two processes, which also hash names differently.
+    count = (worker_count(None) + 1) // 2
+    with workers_in(is_compiled(), count) as own, workers_in(not is_compiled(), count) as other:
+        firsts = own.map(partial(attempt, checked=True), seeds)
+        seconds = other.map(partial(attempt, checked=False), repeated)
+        for seed, (first, fault) in zip(seeds, firsts, strict=True):
+            second, other_fault = (first, None) if seed % arguments.repeat_every else next(seconds)
+            if fault or first != second:
                 failed.append(seed)
-                print(f"Seed {seed} fails. {fault or 'Two runs differ.'}", flush=True)
+                print(f"Seed {seed} fails. {fault or other_fault or 'Its two runs differ.'}", flush=True)
             if (seed + 1) % 100 == 0:
                 print(f"Done up to seed {seed}.", flush=True)
     print(f"{len(seeds) - len(failed)} of {len(seeds)} pass.", *(["These fail:", *failed] if failed else []))

@@ -71,6 +71,14 @@ def fuzz_scenario(seed, folder):
     return mixed_scenario(seed, **changes)
 
 
+def kinds_of(scenario):
+    """The words for its work, traffic, charging and classes."""
+    is_transport = scenario.demand.flows or (scenario.demand.file and "from" in scenario.demand.file.read_text("utf-8"))
+    work = "transports" if is_transport else "tours" if scenario.dispatch.mode == "tours" else "pods"
+    kinds = {work, scenario.traffic.model, scenario.charging.policy, scenario.chargers.mode}
+    return kinds | {"classes"} if scenario.fleet.has_classes else kinds
+
+
 def _transports(dice, folder, floor, duration_s):
     """Between some of the floor's marked nodes, by name where they have one, from a chart or from a log."""
     nodes = dice.some([*floor.storage.tolist(), *floor.workstations.tolist()], dice.one_of(2, 4, 12))

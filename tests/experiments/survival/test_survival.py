@@ -93,7 +93,7 @@ def test_every_task_is_judged_as_the_relay_planner_judges_it(seed):
             at, node = int(storage[place]), int(floor.workstations[hub])
             source, target = {PICK: (at, at), INBOUND: (node, at), OUTBOUND: (at, node)}[kind]
             picked = [Stop(node, loaded=True, seconds=10)] * (kind == PICK)
-            stops = [Stop(source, loaded=True, lifts=True), *picked, Stop(target, loaded=False, lifts=True)]
+            stops = Stop(source, loaded=True, lifts=True), *picked, Stop(target, loaded=False, lifts=True)
             assert verdict == warehouse.energy_check.plan(model, Job(0, 0, Work(), stops, 0)).is_possible
 
 

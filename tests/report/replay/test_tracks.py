@@ -78,7 +78,13 @@ def test_a_fleet_in_free_traffic_is_where_its_moves_say(tmp_path):
 def test_robots_go_round_blocks_as_they_did_in_the_run(tmp_path, monkeypatch, changes, slack_m):
     """With acceleration, an even pace along a leg is out by at most the v * v / 2a that a start or a stop loses."""
     journeys = []
-    monkeypatch.setattr(Motion, "_finish", lambda _, robot, journey, done: done and journeys.append((robot, journey)))
+
+    class Watched(Motion):
+        def _finish(self, robot, journey, arrived):
+            if arrived:
+                journeys.append((robot, journey))
+
+    monkeypatch.setattr("simwarehouse.sim.warehouse.make_motion", lambda env, _, *others: Watched(env, *others))
     blocks = [{"at": [6, 2], "start": 50, "duration": 250}, {"at": [5, 0], "start": 120, "duration": 100}]
     result = hall(tmp_path, faults__blocks=blocks, **changes)
     replay, xy = Replay(result), result.nodes[["x", "y"]].to_numpy()
