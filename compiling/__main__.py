@@ -22,11 +22,11 @@ from simwarehouse import native
 
 ROOT = native.PACKAGE.parent
 WORK = ROOT / "build" / f"native{native.path_of('').name}"
-SHARED = "simwarehouse.sim._cython"
+SHARED = "simwarehouse._cython"
 """Cython's own code, which each module would otherwise have a copy of."""
 
 # Every check that Python makes stays on: an index out of range, None for an object, a division by zero.
-_DIRECTIVES = {"language_level": 3, "infer_types": True, "nonecheck": True}
+_DIRECTIVES = {"language_level": 3, "infer_types": True, "nonecheck": True, "show_performance_hints": False}
 # Without fused multiply-adds, each result is the one that Python gives, to the last bit.
 _FLAGS = ["/fp:precise"] if sys.platform == "win32" else ["-O1", "-g0", "-w", "-ffp-contract=off"]
 
@@ -104,6 +104,8 @@ def _build(name: str, key: str) -> None:
         source = _path(name, ".pyx").relative_to(WORK)
         if Main.compile_single(str(source), Options.CompilationOptions(**settings), name).num_errors:
             raise RuntimeError(f"Cython cannot compile {name}")
+        if b"__Pyx_CFunc_" in c_file.read_bytes():
+            raise RuntimeError(f"{name} takes a method as a value, and an attribute has the same name. Rename one.")
         if not (ROOT / source).exists():  # a traceback then shows the lines of the Python file
             c_file.write_bytes(c_file.read_bytes().replace(f'{source.name}"'.encode(), f'{source.stem}.py"'.encode()))
     extension = Extension(name, [str(c_file.relative_to(WORK))], extra_compile_args=_FLAGS)

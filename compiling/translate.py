@@ -24,6 +24,9 @@ class _Translation:
         self._line_starts = [0, *accumulate(map(len, self._source.splitlines(keepends=True)))]
         self._edits: list[tuple[int, int, str]] = []
         self._declarations: list[str] = []
+        self._called = {node.func for node in ast.walk(module.tree) if isinstance(node, ast.Call)}
+        methods = {name for each in self._classes.values() for name, node in each.methods.items() if _is_plain(node)}
+        self._methods = methods - {name for each in self._classes.values() for name in each.attributes}
 
     def texts(self) -> tuple[str, str]:
         for node in self._module.tree.body:
@@ -134,6 +137,12 @@ class _Translation:
             case ast.Name(id=name, ctx=ast.Load()) if name not in local_names:
                 if (value := self._module.constant(name)) is not None:
                     self._replace(node, f"({value!r})")
+            case ast.Attribute(value=holder, attr=name, ctx=ast.Load()) if (
+                name in self._methods and node not in self._called
+            ):
+                # Taken from a typed object, Cython would bind the method of that type, and not a derived class's own.
+                start, end = self._span(holder)
+                self._edits += [(start, start, "(<object>"), (end, end, ")")]
             case ast.JoinedStr():
                 return
             case ast.Call(func=ast.Attribute(value=ast.Call(func=ast.Name(id="super")), attr=name) as function):
@@ -200,7 +209,7 @@ def _parameters(kind: Class) -> str:
     """Those of the class's constructor, without their types."""
     if kind.node.decorator_list:
         fields = [(each.target, each.value) for each in kind.node.body if isinstance(each, ast.AnnAssign)]
-        return ", ".join("=".join(map(ast.unparse, filter(None, field))) for field in fields)
+        return ", ".join(ast.unparse(name) + (f"={_literal(value)}" if value else "") for name, value in fields)
     maker = next((each.methods["__init__"] for each in (kind, *kind.ancestors) if "__init__" in each.methods), None)
     if maker is None:
         return ""
@@ -209,6 +218,10 @@ def _parameters(kind: Class) -> str:
     for argument in (*arguments.args, *arguments.kwonlyargs):
         argument.annotation = None
     return ast.unparse(arguments)
+
+
+def _literal(default: ast.expr) -> str:
+    return ast.unparse(default) if isinstance(default, ast.Constant | ast.Attribute) else "..."
 
 
 def _is_plain(node: Function) -> bool:

@@ -17,6 +17,7 @@ PACKAGE = Path(__file__).parent
 FOLDER = PACKAGE / "_native"
 MANIFEST = FOLDER / f"sources{EXTENSION_SUFFIXES[0]}.json"
 """The modules that were built for this Python, and the checksum of each file that they were made from."""
+_PREFIXES = ("simwarehouse.sim.", "simwarehouse.floor.routing.", "simwarehouse._cython")  # `--help` needs none of them
 SWITCH = "SIMWAREHOUSE_PLAIN_PYTHON"
 
 
@@ -37,7 +38,7 @@ def built_modules() -> frozenset[str]:
         manifest = json.loads(MANIFEST.read_bytes())
         is_current = all(checksum(source) == known for source, known in manifest["sources"].items())
         is_whole = all(path_of(module).is_file() for module in manifest["modules"])
-    except (OSError, ValueError):
+    except (OSError, ValueError, LookupError, TypeError, AttributeError):
         return frozenset()
     return frozenset(manifest["modules"] if is_current and is_whole else ())
 
@@ -45,7 +46,7 @@ def built_modules() -> frozenset[str]:
 class _Finder:
     @staticmethod
     def find_spec(name: str, path: Sequence[str] | None, target: ModuleType | None = None) -> ModuleSpec | None:
-        if not name.startswith(("simwarehouse.sim.", "simwarehouse.floor.routing.")) or name not in built_modules():
+        if not name.startswith(_PREFIXES) or name not in built_modules():
             return None
         spec = ModuleSpec(name, ExtensionFileLoader(name, file := str(path_of(name))), origin=file)
         spec.has_location = True

@@ -136,18 +136,29 @@ def _matrix(labels: Labels, index: Nodes, step_m: float, sources: Nodes, targets
 def shortest_route(
     labels: Labels, index: Nodes, starts: Nodes, ends: Nodes, steps: Nodes, xy: Floats, source: int, target: int
 ) -> tuple[Nodes, Nodes]:
-    total = left = steps_between(labels, index, source, target)
-    nodes, driven = [source], [0]
-    heading_x = heading_y = 0.0
-    while nodes[-1] != target:
-        node, best, straightest = nodes[-1], -1, -np.inf
-        for lane in range(starts[node], starts[node + 1]):
-            ahead = (xy[ends[lane], 0] - xy[node, 0]) * heading_x + (xy[ends[lane], 1] - xy[node, 1]) * heading_y
-            ahead /= steps[lane]
-            if ahead > straightest and steps_between(labels, index, ends[lane], target) == left - steps[lane] >= 0:
-                best, straightest = lane, ahead
-        heading_x, heading_y = xy[ends[best], 0] - xy[node, 0], xy[ends[best], 1] - xy[node, 1]
-        left -= steps[best]
-        nodes.append(ends[best])
-        driven.append(total - left)
-    return np.array(nodes), np.array(driven)
+    """Most of a route is straight, so it tries ever longer runs, and asks the labels only at the end of each."""
+    total = steps_between(labels, index, source, target)
+    room = max(min(total, len(xy)), 0) + 1
+    nodes, driven = np.empty(room, np.int64), np.empty(room, np.int64)
+    nodes[0], driven[0], last, run = source, 0, 0, 1
+    while nodes[last] != target:
+        known = last
+        while last < min(known + run, room - 1):
+            node, before, best, straightest = nodes[last], nodes[max(last - 1, 0)], -1, -np.inf
+            heading_x, heading_y = xy[node, 0] - xy[before, 0], xy[node, 1] - xy[before, 1]
+            for lane in range(starts[node], starts[node + 1]):
+                ahead = (xy[ends[lane], 0] - xy[node, 0]) * heading_x + (xy[ends[lane], 1] - xy[node, 1]) * heading_y
+                ahead, left = ahead / steps[lane], total - driven[last] - steps[lane]
+                if ahead > straightest and (run > 1 or steps_between(labels, index, ends[lane], target) == left >= 0):
+                    best, straightest = lane, ahead
+            if best < 0 or driven[last] + steps[best] > total:
+                break
+            nodes[last + 1], driven[last + 1] = ends[best], driven[last] + steps[best]
+            last += 1
+        if last > known and (run == 1 or steps_between(labels, index, nodes[last], target) == total - driven[last]):
+            run *= 2
+        elif run == 1:
+            raise ValueError("there is no route")
+        else:
+            last, run = known, max(run // 4, 1)
+    return nodes[: last + 1].copy(), driven[: last + 1].copy()

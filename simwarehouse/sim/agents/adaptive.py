@@ -22,6 +22,7 @@ from simwarehouse.units import DAY_S, ROUNDING
 _STATIONS_IN_A_ROBOT = 8  # the assumed price of a robot, in stations of one bay
 _HELD_UP = 0.05  # of the robots' time, spent waiting for a bay
 _STANDING = 0.25  # of a working fleet's energy: ample for one that stands still
+_FAR_TO_CHARGE = 1 / 8  # of a robot's range, for the drive to a station and back
 _MARGIN = 1.5  # on the time that the robots must last until something new can open
 
 
@@ -47,7 +48,7 @@ class AdaptiveAgent(OnlineAgent):
         self._bays = SharedBays()
         self._waiting: dict[int, None] = {}
         """The sites of the zones that have asked."""
-        self._is_linked = self._has_reviewed = self._has_founded = False
+        self._is_linked = self._has_reviewed = self._has_founded = self._spreads = False
         self._pinned: set[int] = set()
         """The stations on which survival may depend."""
 
@@ -83,6 +84,20 @@ class AdaptiveAgent(OnlineAgent):
             if not self._build_beside(working(planner), reason, planner):
                 return
             _enlarge(bays, reason, planner)
+
+    def _build_beside(self, sites: list[int], reason: str, planner: Planner) -> bool:
+        """On a floor so large that the drive takes much of a charge, the further station goes where it saves most."""
+        stations = planner.stations
+        if self._is_linked or not sites or any(stations[site].bays < stations[site].max_bays for site in sites):
+            return super()._build_beside(sites, reason, planner)
+        visits = planner.charge_visits() or dict.fromkeys(planner.work_sites, 1.0)
+        rates, gaps_m = np.array(list(visits.values())), _gaps_m(list(visits), planner)
+        self._spreads |= bool(2 * rates @ gaps_m > _FAR_TO_CHARGE * planner.range_m * rates.sum())
+        if not (self._spreads and (free := _cheapest(planner, _free_sites(planner)))):
+            return super()._build_beside(sites, reason, planner)
+        site = free[int((rates @ np.minimum(planner.distances_m(list(visits), free), gaps_m[:, None])).argmin())]
+        self._build_at(site, reason, planner)
+        return site in planner.stations
 
     def _rescue(self, reason: str, planner: Planner) -> None:
         for zone in planner.stranded():
@@ -179,13 +194,14 @@ class AdaptiveAgent(OnlineAgent):
 
     def _shorten_detours(self, planner: Planner) -> None:
         """One move, or some new stations. Saved time counts only as far as a shortage of robots has lasted."""
+        if not (worth := planner.shortage_so_far**2 * self._robot_price(planner)):
+            return
         visits, stations = planner.charge_visits(), planner.stations
         candidates = thinned([site for site in self._waiting if site not in stations])
         if not (visits and candidates):
             return
         load = sum(planner.bay_demand().values())
         bays = math.ceil(load * (1 + HEADROOM)) if planner.takes_turns else bays_for(load)
-        worth = planner.shortage_so_far**2 * self._robot_price(planner)
         detours = Detours(planner, visits, candidates, worth, bays, self._is_linked)
         builds = detours.best_builds()
         profit = max((each.profit for each in builds), default=0)
@@ -313,12 +329,17 @@ def _free_sites(planner: Planner) -> list[int]:
     return [site for site in planner.graph if site not in stations]
 
 
+def _cheapest(planner: Planner, sites: list[int]) -> list[int]:
+    nodes = planner.graph.nodes
+    least_cost = min((nodes[site]["cost"] for site in sites), default=0)
+    return thinned([site for site in sites if nodes[site]["cost"] == least_cost])
+
+
 def _middle(planner: Planner, sites: list[int], near: tuple[int, ...] = ()) -> int | None:
     """The cheapest site with the least drive from the work, within a hop of `near` if that is possible."""
     graph = planner.graph
     sites = [site for site in sites if any(site in graph[other] for other in near if other in graph)] or sites
-    least_cost = min((graph.nodes[site]["cost"] for site in sites), default=0)
-    sites = thinned([site for site in sites if graph.nodes[site]["cost"] == least_cost])
+    sites = _cheapest(planner, sites)
     weights = planner.charge_visits() or dict.fromkeys(planner.work_sites, 1.0)
     if not (sites and weights):
         return None

@@ -4,11 +4,10 @@ import math
 from collections import defaultdict
 from collections.abc import Callable
 from functools import partial
-from heapq import heappushpop
 
 import numpy as np
 
-from simwarehouse.compiled import IntRow, row_of
+from simwarehouse.compiled import FloatRow, IntRow, row_of
 from simwarehouse.scenario.sections.placement import BusySettings
 from simwarehouse.sim.agents.protocol import Event, EventKind
 from simwarehouse.sim.control.outlook import Outlook
@@ -25,24 +24,35 @@ LOW_SHARE = 0.5
 _FAR_HOPS = 2
 
 
-class _Window(list[float]):
-    """The latest times at which something happened, as a heap, since some are known before others that are earlier."""
+class _Window:
+    """The latest times at which something happened, in order, in a ring. Some are known before earlier ones."""
 
-    __slots__ = ("_length_s", "quiet_until_s")
+    __slots__ = ("_first", "_length_s", "_times_s", "quiet_until_s")
 
     def __init__(self, length_s: float, count: int) -> None:
-        super().__init__([-math.inf] * count)
-        self._length_s, self.quiet_until_s = length_s, 0.0
+        self._times_s: FloatRow = row_of(np.full(count, -math.inf))
+        self._length_s, self.quiet_until_s, self._first = length_s, 0.0, 0
+
+    def add(self, time_s: float) -> None:
+        """It takes the place of the earliest."""
+        place, count = self._first, len(self._times_s)
+        if time_s <= self._times_s[place]:
+            return
+        self._first = place + 1 if place + 1 < count else 0
+        while place != self._first and self._times_s[place - 1] > time_s:
+            self._times_s[place] = self._times_s[place - 1]
+            place = (place or count) - 1
+        self._times_s[place] = time_s
 
     def passes(self, now_s: float) -> bool:
         """Whether they are enough for an event. If so, it is quiet for one window."""
-        if now_s - self[0] > self._length_s:
+        if now_s < self.quiet_until_s or now_s - self._times_s[self._first] > self._length_s:
             return False
         self.quiet_until_s = now_s + self._length_s
         return True
 
     def describe(self, what: str, now_s: float) -> str:
-        return f"{len(self)} {what} in {now_s - self[0]:.0f} s"
+        return f"{len(self._times_s)} {what} in {now_s - self._times_s[self._first]:.0f} s"
 
 
 class EventMonitor:
@@ -82,15 +92,15 @@ class EventMonitor:
     def note_visit(self, node: int, now_s: float) -> None:
         zone = self._zone_of[node]
         visits = self._visits[zone]
-        heappushpop(visits, now_s)
-        if now_s >= visits.quiet_until_s and visits.passes(now_s):
+        visits.add(now_s)
+        if visits.passes(now_s):
             self._raise("busy", (zone,), visits.describe("visits", now_s))
 
     def note_later_visit(self, node: int, time_s: float) -> None:
         """A visit that is sure to come. It needs an event of its own only if it might raise one."""
         visits = self._visits[self._zone_of[node]]
         if time_s < visits.quiet_until_s:
-            heappushpop(visits, time_s)
+            visits.add(time_s)
         else:
             self._env.call(time_s - self._env.now, self._note_visit_now, node)
 
@@ -103,8 +113,8 @@ class EventMonitor:
             if second < first:
                 first, second = second, first
             trips: _Window = self._trips[first * self._stride + second]
-            heappushpop(trips, now_s)
-            if now_s >= trips.quiet_until_s and trips.passes(now_s):
+            trips.add(now_s)
+            if trips.passes(now_s):
                 self._raise("traffic", (first, second), trips.describe("loaded trips", now_s))
 
     def _gap_m(self, node: int) -> float:

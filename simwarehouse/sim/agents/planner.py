@@ -19,6 +19,7 @@ from simwarehouse.sim.infrastructure.installer import Installer
 from simwarehouse.sim.infrastructure.stations import Role, Station
 from simwarehouse.units import ROUNDING, ROUNDING_M
 
+_LARGE_TABLE = 5000  # distances
 _REACH_USED = 0.8  # the rest is for docking and for a short queue
 
 
@@ -63,6 +64,7 @@ class Planner:
         self._notes: dict[str, None] = {}
         self._view = lru_cache(4096)(self._make_view)  # agents ask at every event, and few stations have changed
         self._changes = 0
+        self._large_table = lru_cache(1)(self._layout.router.matrix)  # most often the same at every review
         self.rng = rng
         self.settings: PlacementSettings = installer.settings
         """The scenario's `placement` section."""
@@ -205,13 +207,13 @@ class Planner:
 
     def distances_m(self, sites: Sequence[int], others: Sequence[int]) -> Floats:
         """The drive from each of `sites`, by row, to each of `others`."""
-        for nodes in (sites, others):
-            found = np.asarray(nodes)
-            is_whole = found.ndim == 1 and found.dtype.kind in "iu"
-            if not (is_whole and 0 <= found.min(initial=0) <= found.max(initial=0) < self._layout.floor.size):
-                for node in nodes:
-                    self._site(node)
-        return self._layout.router.matrix(sites, others)
+        size = self._layout.floor.size
+        for node in (*sites, *others):
+            if type(node) is not int or not 0 <= node < size:
+                self._site(node)
+        if len(sites) * len(others) < _LARGE_TABLE:
+            return self._layout.router.matrix(sites, others)
+        return self._large_table(tuple(sites), tuple(others)).copy()
 
     def charge_visits(self) -> dict[int, float]:
         """By the site that stands for a zone, how many charges a second the recent energy use there leads to."""

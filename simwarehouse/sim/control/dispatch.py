@@ -42,7 +42,7 @@ class Dispatcher:
         self._round_is_due = False
         self.on_shortage: Callable[[], None] | None = None
         """Called when jobs wait and no robot is idle."""
-        self.on_promise: Callable[[], None] | None = None
+        self.on_promise: Callable[[Robot], None] | None = None
         self.nearer: Callable[[Job, Robot], Robot] | None = None
         """May put a robot that is charging in the place of the nearest idle one."""
         self._takes_nearest: bool = getattr(allocation, "takes_nearest", False)
@@ -199,7 +199,7 @@ class Dispatcher:
         job.kept_for = robot
         robot.promised.append(job)
         if self.on_promise:
-            self.on_promise()
+            self.on_promise(robot)
 
     @staticmethod
     def _has_way(blocks: Blocks, robot: Robot, job: Job) -> bool:

@@ -34,9 +34,12 @@ class Queue(Generic[Robot]):
         else:
             insort(self.waiting, (ticket, robot), key=_TICKET)
 
+    def serves(self, robot: Robot) -> bool:
+        return self._place_of(robot) >= 0
+
     def leave(self, robot: Robot) -> None:
-        if robot in self.served:
-            self.served.remove(robot)
+        if (place := self._place_of(robot)) >= 0:
+            del self.served[place]
             if self.waiting:
                 self._admit()
         else:
@@ -50,6 +53,13 @@ class Queue(Generic[Robot]):
     def wake_all(self) -> None:
         for robot in [*self.served, *[robot for _, robot in self.waiting]]:
             robot.wake()
+
+    def _place_of(self, robot: Robot) -> int:
+        """`index` would look at each robot that it passes, and a large station has many."""
+        for place in range(len(self.served)):
+            if self.served[place] is robot:
+                return place
+        return -1
 
     def _admit(self) -> None:
         while self.waiting and len(self.served) < self.places:

@@ -8,8 +8,9 @@ import numpy as np
 
 from simwarehouse.compiled import FloatRow, row_of
 from simwarehouse.floor.model import Floats
+from simwarehouse.results import spool
 from simwarehouse.results.schema import Columns
-from simwarehouse.results.spool import BLOCK_ROWS, Spool, SpooledTable, Tables
+from simwarehouse.results.spool import Spool, SpooledTable, Tables
 from simwarehouse.results.tables import TABLES
 
 
@@ -119,7 +120,7 @@ class Recorder:
 
     def table_in_blocks(self, name: str, count: int, columns: Callable[[slice], Any]) -> Columns | SpooledTable:
         """A table of `count` rows that is made at the end of the run. `columns` gives those of a range of rows."""
-        *full, rest = (slice(start, start + BLOCK_ROWS) for start in range(0, count + 1, BLOCK_ROWS))
+        *full, rest = (slice(start, start + spool.BLOCK_ROWS) for start in range(0, count + 1, spool.BLOCK_ROWS))
         places = [self._spool.write(columns_of(name, columns(rows))) for rows in full]
         return self._table(places, columns_of(name, columns(rest)))
 
@@ -128,13 +129,13 @@ class Recorder:
 
     def _spill(self) -> None:
         for name, rows in self._rows.items():
-            while len(rows) >= BLOCK_ROWS:
-                self._spilled[name].append(self._spool.write(columns_of(name, rows[:BLOCK_ROWS])))
-                del rows[:BLOCK_ROWS]
+            while len(rows) >= spool.BLOCK_ROWS:
+                self._spilled[name].append(self._spool.write(columns_of(name, rows[: spool.BLOCK_ROWS])))
+                del rows[: spool.BLOCK_ROWS]
         for name, packed in self._packed.items():
-            while packed.count >= BLOCK_ROWS:
-                self._spilled[name].append(self._spool.write(columns_of(name, packed.first(BLOCK_ROWS))))
-                packed.drop(BLOCK_ROWS)
+            while packed.count >= spool.BLOCK_ROWS:
+                self._spilled[name].append(self._spool.write(columns_of(name, packed.first(spool.BLOCK_ROWS))))
+                packed.drop(spool.BLOCK_ROWS)
 
 
 def _put(rows: _Rows, row: tuple[Any, ...]) -> None:

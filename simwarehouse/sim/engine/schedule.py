@@ -1,6 +1,6 @@
 """The events that are to come, in SimPy's order: by time, then priority, then the order of scheduling.
 
-schedule.pyx is the same for machine code, where one heap of plain numbers is quicker still.
+schedule.pyx is the same for machine code.
 """
 
 import math

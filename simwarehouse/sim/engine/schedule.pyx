@@ -1,15 +1,13 @@
-"""schedule.py for machine code.
+"""schedule.py for machine code, where the entries are plain numbers.
 
-The heap has four children to a parent. Each entry names a slot of a list, which holds its event where the garbage collector sees it. The entries
-beyond the heap's end name the free slots.
+A page is one second, and the pages form a ring. An event beyond the ring goes straight into the heap. Each entry names
+two slots of a list, which hold its event and its function where the garbage collector sees them.
 """
 
 from cpython.mem cimport PyMem_Free, PyMem_Realloc
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, floor
 
-
-cdef inline bint _is_before(Entry* first, Entry* second) noexcept:
-    return (first.time_s < second.time_s) | ((first.time_s == second.time_s) & (first.order < second.order))
+cdef double _LAST_PAGE_S = 1e15  # later seconds cannot be counted exactly
 
 
 cdef class Schedule:
@@ -17,55 +15,87 @@ cdef class Schedule:
         self._slots = []
 
     def __dealloc__(self):
-        PyMem_Free(self._heap)
+        PyMem_Free(self._heap.items)
+        PyMem_Free(self._spare.items)
+        for page in range(PAGES):
+            PyMem_Free(self._pages[page].items)
 
     cpdef put(self, double time_s, Py_ssize_t priority, object event, object function):
         self.count += 1
         if time_s == INFINITY:
             return
-        if self._size == self._room:
-            self._grow()
-        cdef Entry* heap = self._heap
-        cdef Py_ssize_t place = self._size
-        cdef Entry entry = Entry(time_s, (<int64_t>priority << 56) + self.count, heap[place].slot)
-        self._size += 1
-        while place and _is_before(&entry, &heap[(place - 1) >> 2]):
-            heap[place] = heap[(place - 1) >> 2]
-            place = (place - 1) >> 2
-        heap[place] = entry
-        self._slots[entry.slot] = event
-        self._slots[entry.slot + 1] = function
+        cdef Entry entry = Entry(time_s, (<int64_t>priority << 56) + self.count, len(self._slots))
+        if self._spare.size:
+            self._spare.size -= 1
+            entry.slot = self._spare.items[self._spare.size].slot
+            self._slots[entry.slot], self._slots[entry.slot + 1] = event, function
+        else:
+            self._slots += event, function
+        if self._heap_ends_s <= time_s < self._heap_ends_s + PAGES:
+            _append(&self._pages[<int64_t>time_s % PAGES], entry)
+            self._on_pages += 1
+        else:
+            _push(&self._heap, entry)
 
     cpdef double next_s(self):
-        return self._heap[0].time_s if self._size else INFINITY
+        cdef Entries* page
+        cdef Py_ssize_t place
+        while self._on_pages and not (self._heap.size and self._heap.items[0].time_s < self._heap_ends_s):
+            page = &self._pages[<int64_t>self._heap_ends_s % PAGES]
+            for place in range(page.size):
+                _push(&self._heap, page.items[place])
+            self._on_pages -= page.size
+            page.size = 0
+            self._heap_ends_s += 1
+        return self._heap.items[0].time_s if self._heap.size else INFINITY
 
     cpdef take(self):
-        if not self._size:
+        if not self._heap.size:
             raise IndexError("no event is left")
-        self._size -= 1
-        cdef Entry* heap = self._heap
-        cdef Entry last = heap[self._size]
-        cdef Py_ssize_t slot = heap[0].slot, place = 0, first = 1, child, other
-        while first < self._size:
-            child = first
-            for other in range(first + 1, min(first + 4, self._size)):
-                child = other if _is_before(&heap[other], &heap[child]) else child
-            if not _is_before(&heap[child], &last):
-                break
-            heap[place] = heap[child]
-            place, first = child, 4 * child + 1
-        heap[place] = last
-        heap[self._size].slot = slot
-        self.event, self.function = self._slots[slot], self._slots[slot + 1]
-        self._slots[slot] = self._slots[slot + 1] = None
+        cdef Entry entry = _pop(&self._heap)
+        if not self._on_pages and self._heap_ends_s <= entry.time_s < _LAST_PAGE_S:
+            self._heap_ends_s = floor(entry.time_s) + 1
+        _append(&self._spare, entry)
+        self.event, self.function = self._slots[entry.slot], self._slots[entry.slot + 1]
+        self._slots[entry.slot] = self._slots[entry.slot + 1] = None
 
-    cdef _grow(self):
-        cdef Py_ssize_t place, room = 2 * self._room + 64
-        cdef Entry* heap = <Entry*>PyMem_Realloc(self._heap, room * sizeof(Entry))
-        if not heap:
+
+cdef inline bint _is_before(Entry* first, Entry* second) noexcept:
+    return first.time_s < second.time_s or (first.time_s == second.time_s and first.order < second.order)
+
+
+cdef inline int _append(Entries* entries, Entry entry) except -1:
+    cdef Entry* items = entries.items
+    if entries.size == entries.room:
+        items = <Entry*>PyMem_Realloc(items, (2 * entries.room + 4) * sizeof(Entry))
+        if not items:
             raise MemoryError
-        self._heap = heap
-        for place in range(self._room, room):
-            heap[place].slot = 2 * place
-        self._slots += [None] * (2 * (room - self._room))
-        self._room = room
+        entries.items, entries.room = items, 2 * entries.room + 4
+    items[entries.size] = entry
+    entries.size += 1
+    return 0
+
+
+cdef inline int _push(Entries* heap, Entry entry) except -1:
+    cdef Py_ssize_t place = heap.size
+    _append(heap, entry)
+    while place and _is_before(&entry, &heap.items[(place - 1) >> 1]):
+        heap.items[place] = heap.items[(place - 1) >> 1]
+        place = (place - 1) >> 1
+    heap.items[place] = entry
+    return 0
+
+
+cdef inline Entry _pop(Entries* heap) noexcept:
+    heap.size -= 1
+    cdef Entry* items = heap.items
+    cdef Entry first = items[0], last = items[heap.size]
+    cdef Py_ssize_t place = 0, child = 1
+    while child < heap.size:
+        child += _is_before(&items[child + 1], &items[child])
+        if not _is_before(&items[child], &last):  # the last child's neighbour is `last` itself
+            break
+        items[place] = items[child]
+        place, child = child, 2 * child + 1
+    items[place] = last
+    return first

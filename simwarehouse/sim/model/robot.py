@@ -135,7 +135,7 @@ class Robot:
 
     def stretch_now(self) -> Stretch | None:
         """The stretch that it is on, of those that were booked together."""
-        stretch = self.ahead.following if self.env.now < self.ahead_until_s else None
+        stretch: Stretch | None = self.ahead.following if self.env.now < self.ahead_until_s else None
         while stretch is not None and stretch.end_s <= self.env.now and stretch is not self._last_ahead:
             stretch = stretch.following
         return stretch if stretch is not None and self.env.now < stretch.end_s else None

@@ -75,11 +75,12 @@ class Motion:
         """Whether every drive's time is its length over the robot's speed."""
         self._plain = self.steady
         self.blocks = Blocks(router)
-        self.give_up_wh: Callable[[Robot, int], float] | None = None
+        self.least_waiting_wh: Callable[[Robot, int], float] | None = None
         """For a robot with no way to a node: the energy at which it stops waiting, and `VisitCancelled` is raised."""
         self._known_s: dict[tuple[DriveProfile, int, int] | tuple[DriveProfile, int, int, object], float] = {}
         self._planners: dict[int, RoutePlanner] = {}
         self._plain_drives: dict[Robot, tuple[int, float]] = {}
+        self._plain_routes: dict[Robot, TimedRoute] = {}
         self._journeys: dict[Robot, Journey] = {}
         self._cut_off: dict[Robot, None] = {}
         self._notes: list[str] = []
@@ -146,7 +147,7 @@ class Motion:
                     yield robot.spend(activity, wh_per_s, metres / model.speed_mps, True)
                     robot.node = target
                 except simpy.Interrupt:
-                    route = self.route(model, source, target)
+                    route = self._route_to(robot, target)
                     ahead = int(route.seconds.searchsorted(robot.clock_s - start_s - ROUNDING_S))
                     yield robot.spend(activity, wh_per_s, max(start_s + float(route.seconds[ahead]) - robot.clock_s, 0))
                     robot.node, metres = int(route.nodes[ahead]), float(route.metres[ahead])
@@ -155,6 +156,7 @@ class Motion:
                 raise
             finally:
                 del self._plain_drives[robot]
+                self._plain_routes.pop(robot, None)
                 robot.distance_m += metres
                 is_detour = activity == DETOUR
                 self._recorder.move(
@@ -241,9 +243,15 @@ class Motion:
     def _timetable(self, profile: DriveProfile, nodes: Nodes, start_s: float) -> Floats:
         return timetable(self._roads, profile, nodes, np.zeros(len(nodes), np.bool_), start_s)
 
+    def _route_to(self, robot: Robot, target: int) -> TimedRoute:
+        """That of its plain drive, which is worked out only if it is asked for, and then only once."""
+        if robot not in self._plain_routes:
+            self._plain_routes[robot] = self.route(robot.model, robot.node, target)
+        return self._plain_routes[robot]
+
     def _nodes_ahead(self, robot: Robot) -> Nodes:
         target, start_s = self._plain_drives[robot]
-        nodes, _, seconds = self.route(robot.model, robot.node, target)
+        nodes, _, seconds = self._route_to(robot, target)
         return nodes[min(int(seconds.searchsorted(self._env.now - start_s - ROUNDING_S)), len(nodes) - 1) :]
 
     def _travel_by_gates(self, robot: Robot, target: int, activity: int) -> Process[None]:
@@ -253,7 +261,7 @@ class Motion:
         return self.gates.follow(robot, nodes, activity)
 
     def _await_a_way(self, robot: Robot, target: int) -> Process[None]:
-        level_wh = self.give_up_wh(robot, target) if self.give_up_wh else 0.0
+        level_wh = self.least_waiting_wh(robot, target) if self.least_waiting_wh else 0.0
         if level_wh and robot.energy_wh <= level_wh + ROUNDING_WH:
             raise VisitCancelled
         self._cut_off[robot] = None

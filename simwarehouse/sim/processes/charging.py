@@ -49,7 +49,7 @@ class ChargeProcess:
             yield from motion.approach(robot, station.node, activity)
             arrived_s = env.now
             station.queue.join(robot, fleet.queues.ticket(robot) if fleet else chosen_s)
-            if queues := robot not in station.queue.served:
+            if queues := not station.queue.serves(robot):
                 if robot.topping_up:
                     return False
                 if fleet:
@@ -57,7 +57,7 @@ class ChargeProcess:
                 else:
                     station.make_room()
                 yield from motion.line_up(robot, len(station.queue.waiting) - 1)
-                while robot not in station.queue.served:
+                while not station.queue.serves(robot):
                     yield from motion.wait(robot, CHARGER_QUEUE)
             if queues or motion.takes_room:
                 yield from motion.step_up(robot, station.node, station.places, CHARGER_QUEUE if queues else activity)

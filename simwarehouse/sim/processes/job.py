@@ -79,7 +79,7 @@ class JobProcess:
                 if workstation := stop.workstation:
                     workstation.queue.join(robot, robot.clock_s)
                     try:
-                        is_its_turn = workstation.staffed and robot in workstation.queue.served and not takes_room
+                        is_its_turn = workstation.staffed and workstation.queue.serves(robot) and not takes_room
                         if is_its_turn or (yield from self._queue(robot, job, stop)):
                             service_start_s = robot.clock_s
                             yield from (self._unload if tour else self._be_served)(robot, job, stop, served)
@@ -141,7 +141,7 @@ class JobProcess:
     def _queue(self, robot: Robot, job: Job, stop: Stop) -> Process[bool]:
         """Wait for a picker, through a break too. False if the robot must leave: to charge, or at a shift's end."""
         workstation, level_wh = job.workstation, self._energy_check.retreat_level_wh(robot, job, stop)
-        while not (workstation.staffed and robot in workstation.queue.served):
+        while not (workstation.staffed and workstation.queue.serves(robot)):
             if (robot.energy_wh <= level_wh + ROUNDING_WH and robot.model.idle_wh_per_s) or not workstation.on_shift:
                 return False
             yield from self._motion.wait(robot, WORKSTATION_QUEUE, max(level_wh, 0.0))

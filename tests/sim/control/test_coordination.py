@@ -248,7 +248,7 @@ def test_a_robot_that_is_cut_off_keeps_a_job_by_relays_below_its_usual_level(tmp
     class Counted(ChargeCoordinator):
         def __init__(self, env, outlook, network, motion, *others):
             super().__init__(env, outlook, network, motion, *others)
-            motion.give_up_wh = self.give_up_wh
+            motion.least_waiting_wh = self.give_up_wh
 
         def give_up_wh(self, robot, target):
             assert next(asked) < 50, "The job is handed back and given out without end."

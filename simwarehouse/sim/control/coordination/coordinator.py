@@ -55,7 +55,7 @@ class ChargeCoordinator:
         self.just_charged: dict[Robot, tuple[float, float]] = {}
         """When a robot left its bay, and what it had gained."""
         self._start_wh: dict[RobotModel, float] = {}
-        network.on_spare_bay, motion.give_up_wh = self._offer_spare, levels.give_up_wh
+        network.on_spare_bay, motion.least_waiting_wh = self._offer_spare, levels.give_up_wh
         network.avoid_blocks()
         network.watchers.append(self._recall.reconsider)
         motion.blocks.watchers.append(self._on_block_change)

@@ -43,8 +43,14 @@ class BayQueues:
     def review(self, station: Station) -> None:
         """Free a bay for each waiting robot that should have one, and look again when that may have changed."""
         queue, turns = station.queue, self._turns
-        holders = [robot for robot in queue.served if not robot.interruption]
-        waiting = [robot for _, robot in queue.waiting if not robot.interruption][max(queue.places - len(holders), 0) :]
+        if not queue.waiting:
+            return
+        served: list[Robot] = queue.served
+        queued: list[Robot] = [robot for _, robot in queue.waiting]
+        holders = [robot for robot in served if robot.interruption is None]
+        waiting = [robot for robot in queued if robot.interruption is None][max(queue.places - len(holders), 0) :]
+        if not waiting:
+            return
         holders = [robot for robot in holders if turns.of(robot).docked_s < math.inf]
         for robot in waiting:
             if not holders:
@@ -95,7 +101,7 @@ class BayQueues:
         settled = [robot for robot in holders if turns.of(robot).settled_s <= now_s and robot.job is None]
         if turns.swaps or not settled:
             return None
-        robot = turns.fullest_first(settled)[0]
+        robot = turns.fullest(settled)
         share = _MUCH_EMPTIER + (0.0 if waiting.job else waiting.energy_now() / waiting.model.target_wh)
         least_wh = max(share * robot.model.target_wh, turns.clear_wh(robot.model, turns.of(robot).station.node))
         return robot if robot.energy_now() >= least_wh else None

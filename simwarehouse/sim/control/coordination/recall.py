@@ -46,12 +46,14 @@ class Recall:
         self._alarm = Alarm(env, self._on_alarm)
         self._recalled: Turn | None = None
         self._recalled_s: dict[Robot, float] = {}
+        self._promised: dict[Robot, None] = {}
+        """The robots for which a job may be kept."""
         self._next_s = 0.0
         """No robot is ready before this time."""
 
     def join(self, dispatcher: Dispatcher) -> None:
         self._dispatch = dispatcher.dispatch
-        dispatcher.on_shortage, dispatcher.on_promise, dispatcher.nearer = self._call, self._look_again, self._nearer
+        dispatcher.on_shortage, dispatcher.on_promise, dispatcher.nearer = self._call, self._note_promise, self._nearer
         if isinstance(self._backlog, ClassBacklog):
             dispatcher.on_shortage = partial(self._call_by_class, self._backlog)
 
@@ -68,16 +70,25 @@ class Recall:
     def reconsider(self) -> None:
         """The work or the stations may have changed since each robot was last judged."""
         self._next_s = 0.0
+        turn: Turn
         for turn in self._turns.values():
             turn.ready_s = 0.0
+        self._look_again()
+
+    def _note_promise(self, robot: Robot) -> None:
+        self._promised[robot] = None
         self._look_again()
 
     def _look_again(self) -> None:
         self._alarm.set(self._env.now)
 
     def _on_alarm(self) -> None:
-        for robot, turn in self._turns.items():
-            if robot.promised:
+        robot: Robot
+        for robot in list(self._promised):
+            if not robot.promised:
+                del self._promised[robot]
+            elif robot in self._turns:
+                turn = self._turns.of(robot)
                 if self._is_ready(robot, turn, robot.promised[0]):
                     robot.cancel_visit()
                 else:
@@ -93,7 +104,7 @@ class Recall:
         if self._recalled or len(backlog.heap) < _FEW_JOBS * (self._pressure.alive - len(turns)):
             return
         if (job := backlog.peek()) and not self._call_one(job, turns):
-            self._next_s = min([turn.ready_s for turn in turns.values()], default=math.inf)
+            self._next_s = _first_ready_s(turns)
             self._alarm.set(self._next_s)
 
     def _call_by_class(self, backlog: ClassBacklog) -> None:
@@ -102,16 +113,17 @@ class Recall:
             able = {robot: turn for robot, turn in self._turns.items() if self._outlook.can_do(robot, job)}
             if self._call_one(job, able):
                 return
-            self._alarm.set(min([turn.ready_s for turn in able.values()], default=math.inf))
+            self._alarm.set(_first_ready_s(able))
 
     def _call_one(self, job: Job, turns: dict[Robot, Turn]) -> bool:
         now_s, motion = self._env.now, self._motion
-
-        def loss_s(robot: Robot) -> float:
-            drive_s = motion.seconds(robot.model, motion.position(robot), job.stops[0].node)
-            return drive_s - _FULL_IS_NEARER_S * turns[robot].share_at(now_s)
-
-        for robot in sorted([robot for robot, turn in turns.items() if turn.ready_s <= now_s], key=loss_s):
+        losses_s: dict[Robot, float] = {}
+        turn: Turn
+        for robot, turn in turns.items():
+            if turn.ready_s <= now_s:
+                drive_s = motion.seconds(robot.model, motion.position(robot), job.stops[0].node)
+                losses_s[robot] = drive_s - _FULL_IS_NEARER_S * turn.share_at(now_s)
+        for robot in sorted(losses_s, key=losses_s.__getitem__):
             if self._is_ready(robot, turns[robot], job):
                 self._recalled, self._recalled_s[robot] = turns[robot], now_s
                 robot.cancel_visit()
@@ -131,7 +143,8 @@ class Recall:
         limit_s -= _WORTH_SAVING * self._outlook.price(idle.model, idle.node, job.stops)[0]
         if limit_s <= 0.0:
             return idle
-        settled = [robot for robot in station.queue.served if turns.of(robot).settled_s <= now_s and not robot.promised]
+        served: list[Robot] = station.queue.served
+        settled = [robot for robot in served if turns.of(robot).settled_s <= now_s and not robot.promised]
         for robot in turns.fullest_first(settled)[:3]:
             if self._has_classes and not self._outlook.can_do(robot, job):
                 continue
@@ -164,3 +177,11 @@ class Recall:
         elif robot.energy_now() >= level_wh:
             turn.ready_s = self._env.now
         return turn.ready_s <= self._env.now
+
+
+def _first_ready_s(turns: dict[Robot, Turn]) -> float:
+    first_s = math.inf
+    turn: Turn
+    for turn in turns.values():
+        first_s = min(first_s, turn.ready_s)
+    return first_s

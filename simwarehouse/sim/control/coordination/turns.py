@@ -70,6 +70,13 @@ class Turns(dict[Robot, Turn]):
     def least_gain_wh(self, model: RobotModel) -> float:
         return self._least_gain_wh[model]
 
+    def fullest(self, robots: list[Robot]) -> Robot:
+        best, most = robots[0], -math.inf
+        for robot in robots:
+            if (share := self.of(robot).share_at(self._env.now)) > most:
+                best, most = robot, share
+        return best
+
     def fullest_first(self, robots: list[Robot]) -> list[Robot]:
         shares = {robot: -self.of(robot).share_at(self._env.now) for robot in robots}
         return sorted(robots, key=shares.__getitem__)

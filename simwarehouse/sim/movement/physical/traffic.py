@@ -303,9 +303,9 @@ class PhysicalTraffic(Motion):
                 spell.lock = spell.lock or (now_s, number, self.position(robot))
             if not cleared:  # the search is dear, and little changes in a jam
                 robots["asked_s"][number] += min(5.0 * spell.failures**2, 600.0) if cleared is False else _RETRY_S
-        if not cleared and self.give_up_wh:
+        if not cleared and self.least_waiting_wh:
             robot.node = self.position(robot)
-            level_wh = self.give_up_wh(robot, robots["goal"].item(number))
+            level_wh = self.least_waiting_wh(robot, robots["goal"].item(number))
             if level_wh and robot.energy_now() <= level_wh + ROUNDING_WH:
                 spell.gives_up = True
                 self._halt_at_node(robot)
