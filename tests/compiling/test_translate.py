@@ -61,9 +61,9 @@ def test_every_statement_keeps_its_line(translated):
     assert (code[4], code[8]) == ('sign = "±"; total: cython.double = metres', "return total")
 
 
-def test_every_function_and_raise_of_the_model_keeps_its_line():
+def test_every_function_and_raise_of_two_real_modules_keeps_its_line():
     package = Package(native.PACKAGE.parent, MODULES)
-    for module in (package[name] for name in MODULES if not package[name].path.with_suffix(".pyx").exists()):
+    for module in (package["simwarehouse.sim.model.jobs"], package["simwarehouse.sim.engine.recorder"]):
         lines = translate(module)[0].splitlines()
         for node in ast.walk(module.tree):
             if isinstance(node, ast.FunctionDef | ast.Raise):

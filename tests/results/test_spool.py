@@ -34,8 +34,7 @@ def in_memory():
 @pytest.fixture
 def temporary(tmp_path, monkeypatch, in_memory):
     """Blocks are short, and the temporary folder is the test's own."""
-    for module in (spool, recorder):
-        monkeypatch.setattr(module, "BLOCK_ROWS", 128, raising=False)
+    monkeypatch.setattr(spool, "BLOCK_ROWS", 128)
     (tmp_path / "temporary").mkdir()
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "temporary"))
     return tmp_path / "temporary"
