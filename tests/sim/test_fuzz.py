@@ -17,6 +17,11 @@ def test_every_agent_keeps_the_invariants(seed, tmp_path):
         assert digest(simulate(scenario)) == digest(result)
 
 
+def test_robots_that_are_pushed_together_do_not_overfill_a_door(tmp_path):
+    """In this scenario one robot is pushed out of a door's node by another that is on its way in."""
+    check(simulate(fuzz_scenario(27, tmp_path)))
+
+
 @pytest.mark.parametrize("seed", range(20, 24))
 def test_an_agent_that_acts_at_random_keeps_them_too(seed, tmp_path):
     check(simulate(fuzz_scenario(seed, tmp_path), agent=Meddler()))

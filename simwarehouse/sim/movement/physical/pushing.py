@@ -60,9 +60,12 @@ def push(traffic: Traffic, number: int, way: int, rank: float, now_s: float) -> 
         if node.entries or not has_room(traffic, chain[depth, _WHO], lane):
             is_sealed = False
         elif node.owner < 0 or node.owner == number:
-            for link in range(depth, -1, -1):
-                take_lane(traffic, chain[link, _WHO], chain[link, _LANE], now_s)
-            return now_s
+            last = _last_with_room(traffic, depth)
+            if not last or node.owner < 0:  # a ring moves whole or not at all
+                for link in range(depth, last - 1, -1):
+                    take_lane(traffic, chain[link, _WHO], chain[link, _LANE], now_s)
+                return np.inf if last else now_s
+            is_sealed = False
         else:
             other, tried = robots[node.owner], tried + 1
             if other.arrive_s > now_s + SAME_INSTANT_S:
@@ -85,6 +88,20 @@ def push(traffic: Traffic, number: int, way: int, rank: float, now_s: float) -> 
             depth -= 1
         if not depth:
             return np.nan if is_sealed else retry_s
+
+
+@compiled_part
+def _last_with_room(traffic: Traffic, depth: int) -> int:
+    """How far back from its head the chain can move. Each robot has found room in its lift or door, but only alone."""
+    chain = traffic.chain
+    for link in range(depth, -1, -1):
+        gate, entering = traffic.lanes[chain[link, _LANE]].gate, 0
+        if gate >= 0:
+            for other in range(link, depth + 1):
+                entering += traffic.lanes[chain[other, _LANE]].gate == gate != traffic.robots[chain[other, _WHO]].gate
+            if entering > traffic.gates[gate].room:
+                return link + 1
+    return 0
 
 
 @compiled_part
