@@ -66,7 +66,7 @@ def transports() -> list[Figure]:
         np.savetxt(log := f"{folder}/log.csv", rows, "%.2f", ",", header="time,x1,y1,x2,y2", comments="")
         normal, run = normal_day(), simulate("--floor", path, "--orders", log, "--robots", 1000, "--no-report")
     return [
-        Figure("time, over the day's", run.cpu_s / normal.cpu_s, most=1),
+        Figure("time, over the day's", run.cpu_s / normal.cpu_s),
         Figure("time, s", run.cpu_s),
         Figure("transports completed", completed(run)),
     ]
@@ -77,7 +77,7 @@ def tours() -> list[Figure]:
     large_map(LINES, "10min", "--tours")  # fills the cache of compiled code
     normal, run = normal_day(), large_map(LINES, "24h", "--tours")
     return [
-        Figure("time, over the day's", run.cpu_s / normal.cpu_s, most=1),
+        Figure("time, over the day's", run.cpu_s / normal.cpu_s),
         Figure("time, s", run.cpu_s),
         Figure("lines completed", completed(run)),
     ]

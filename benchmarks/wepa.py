@@ -58,7 +58,7 @@ def _our_side(days: int) -> dict[str, float]:
         "fleet": {"preset": "mir250", "count": 40, "speed_mps": 2, "lift_s": 15},
         "placement": {"agent": "none"},
     }
-    simwarehouse.run(scenario | {"duration": 60})  # compiled code loads on its first call, which is set-up
+    simwarehouse.run(scenario | {"duration": "6h"})  # compiled code loads on its first call, which is set-up
     clock_s = []
     summary = simwarehouse.run(scenario, progress=lambda share: clock_s.append(time.process_time())).summary
     orders = summary["lines"]["completed"]

@@ -28,7 +28,8 @@ SHARED = "simwarehouse._cython"
 # Every check that Python makes stays on: an index out of range, None for an object, a division by zero.
 _DIRECTIVES = {"language_level": 3, "infer_types": True, "nonecheck": True, "show_performance_hints": False}
 # Without fused multiply-adds, each result is the one that Python gives, to the last bit.
-_FLAGS = ["/fp:precise"] if sys.platform == "win32" else ["-O1", "-g0", "-w", "-ffp-contract=off"]
+_FLAGS = ["/fp:precise"] if sys.platform == "win32" else ["-O2", "-g0", "-w", "-ffp-contract=off"]
+_FLAGS += ["-fno-plt"] * (sys.platform == "linux")  # a call into Python then takes one jump fewer
 
 
 def main() -> None:

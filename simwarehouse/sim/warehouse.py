@@ -171,7 +171,7 @@ class Warehouse:
         if self.energy_check.stagger:
             env.process(self.energy_check.stagger.watch(env))
         if self._coordinator:
-            env.process(self._coordinator.watch())
+            self._coordinator.start()
         if self.agent:
             env.process(self._review(self.agent))
         times = np.linspace(0, duration_s, _SAMPLES + 1).tolist()

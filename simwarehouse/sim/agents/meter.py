@@ -84,7 +84,7 @@ class EnergyMeter:
         free = len(robots) - sum(doing[activity] for activity in _OFF_WORK)
         busy = free - doing[IDLE] - doing[WORKSTATION_QUEUE]
         busy_share = busy / free if free else 1.0
-        shortage = busy_share**2 if doing[IDLE] <= _FEW_IDLE * free else 0.0
+        shortage = busy_share * busy_share if doing[IDLE] <= _FEW_IDLE * free else 0.0
         self._readings.append(_Reading(zone_wh, active_s.sum(), queued_s.sum(), busy_share, shortage))
         self._count += 1
         self._share_out()

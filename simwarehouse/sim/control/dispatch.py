@@ -100,7 +100,7 @@ class Dispatcher:
 
     def _hand_out(self) -> None:
         idle, backlog = self.idle, self._backlog
-        while idle and backlog.heap and (job := backlog.pop()):
+        while backlog.heap and len(idle) and (job := backlog.pop()):
             robot = job.kept_for or self._choose(job, idle, self._outlook)
             if self.nearer and self._takes_nearest and not job.kept_for:
                 robot = self.nearer(job, robot)
@@ -108,7 +108,7 @@ class Dispatcher:
                 self._offer(job, robot)
             else:
                 self._keep_for(job, robot)
-        if self.on_shortage and backlog.heap:
+        if backlog.heap and self.on_shortage:
             self.on_shortage()
 
     def _keep_for(self, job: Job, robot: Robot) -> None:

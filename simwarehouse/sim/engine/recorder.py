@@ -95,10 +95,15 @@ class Recorder:
         rows.values[at + 12], rows.values[at + 13], rows.values[at + 14] = kind, home, refilled
 
     def stop(self, trip: int, robot: int, visit: list[float]) -> None:
-        _put(self._stops, (trip, robot, *visit))
+        at, rows = self._stops.add(1), self._stops
+        rows.values[at], rows.values[at + 1] = trip, robot
+        for column in range(len(visit)):
+            rows.values[at + 2 + column] = visit[column]
 
     def charge(self, row: tuple[Any, ...]) -> None:
-        _put(self._charges, row)
+        at = self._charges.add(1)
+        for column in range(len(row)):
+            self._charges.values[at + column] = row[column]
 
     def passages(self, rows: bytes) -> None:
         """Many rows at once, as the bytes of an array of floats."""
@@ -136,12 +141,6 @@ class Recorder:
             while packed.count >= spool.BLOCK_ROWS:
                 self._spilled[name].append(self._spool.write(columns_of(name, packed.first(spool.BLOCK_ROWS))))
                 packed.drop(spool.BLOCK_ROWS)
-
-
-def _put(rows: _Rows, row: tuple[Any, ...]) -> None:
-    at = rows.add(1)
-    for column in range(rows.width):
-        rows.values[at + column] = row[column]
 
 
 def columns_of(name: str, rows: Any) -> Columns:

@@ -79,6 +79,9 @@ class OrderBook:
             if kinds is None:
                 add([first] if end == first + 1 else list(range(first, end)))
                 continue
+            if end == first + 1:
+                self.work[kinds.item(first)].add([first])
+                continue
             for work in dict.fromkeys(self.work.values()):
                 if lines := [line for line in range(first, end) if self.work[kinds.item(line)] is work]:
                     work.add(lines)

@@ -1,5 +1,6 @@
 """Pallet moves between docks and storage."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator
 from heapq import heappop, heappush
@@ -15,6 +16,7 @@ from simwarehouse.sim.control.backlog import Backlog
 from simwarehouse.sim.control.outlook import Outlook
 from simwarehouse.sim.model.jobs import Job, Stop, Work, Workstation
 
+_FIRST_PLACES = 512
 _INBOUND, _OUTBOUND = map(TRIP_KINDS.index, ("inbound", "outbound"))
 
 
@@ -23,27 +25,29 @@ class PalletMoves(Work):
 
     def __init__(self, workload: Workload, backlog: Backlog, ranks: list[float] | None, outlook: Outlook) -> None:
         super().__init__()
-        self._workload, self._backlog, self._ranks = workload, backlog, ranks
-        self._items: IntRow = row_of(np.ascontiguousarray(workload.item, np.int64))
+        self._backlog, self._ranks = backlog, ranks
+        has_pallets = workload.kind is not None and workload.dock is not None
+        items, kinds, docks = (workload.item, workload.kind, workload.dock) if has_pallets else ((), (), ())
+        self._items: IntRow = row_of(np.array(items, np.int64))
+        self._kinds: IntRow = row_of(np.array(kinds, np.int64))
+        self._dock_of: IntRow = row_of(np.array(docks, np.int64))
         self.store = PalletStore(workload, outlook.router, outlook.scenario.storage.pallets_per_place)
         self._docks: dict[int, Workstation] = {}
         self._places: dict[int, tuple[int, Stop]] = {}
         """Each open line's place in storage, and its stop there."""
 
     def add(self, lines: list[int]) -> None:
-        kinds, docks, store = self._workload.kind, self._workload.dock, self.store
-        assert kinds is not None
-        assert docks is not None
+        store = self.store
         for line in lines:
-            dock, item, inbound = docks.item(line), self._items[line], kinds.item(line) == INBOUND
+            dock, item, inbound = self._dock_of[line], self._items[line], self._kinds[line] == INBOUND
             place = store.place_for(item) if inbound else store.pallet_of(item)
             if dock not in self._docks:
                 self._docks[dock] = Workstation(-1, dock)
             source, target, kind = (dock, place, _INBOUND) if inbound else (place, dock, _OUTBOUND)
-            stops = Stop(source, loaded=True, lifts=True), Stop(target, loaded=False, lifts=True, completes=True)
-            self._places[line] = place, stops[int(inbound)]
+            stops = Stop(source, True, True), Stop(target, False, True, completes=True)
+            self._places[line] = place, stops[1] if inbound else stops[0]
             rank = self._ranks[line] if self._ranks else 0.0
-            job = Job(self._backlog.next_number(), kind, self, stops, rank, workstation=self._docks[dock])
+            job = Job(self._backlog.next_number(), kind, self, stops, rank, None, self._docks[dock])
             job.lines.append(line)
             self._backlog.add(job)
 
@@ -67,7 +71,8 @@ class PalletStore:
 
     def __init__(self, workload: Workload, router: Router, height: int) -> None:
         self._router, self._height = router, height
-        self._slots = router.floor.storage[workload.item_place].tolist()
+        self._slots: list[int] = router.floor.storage[workload.item_place].tolist()
+        self._storage_x, self._storage_y = router.bounding_xy[router.floor.storage].T.copy()
         self._claimed: set[int] = set()
         self._moved: dict[int, int] = {}
         self._unused: dict[int, Iterator[int]] = {}
@@ -99,8 +104,17 @@ class PalletStore:
         return to
 
     def _by_distance(self, node: int) -> Iterator[int]:
-        storage = self._router.floor.storage
-        return map(int, storage[np.argsort(self._router.matrix([node], storage)[0], kind="stable")])
+        """The storage places, the nearest first. A straight line bounds each drive, so few have to be measured."""
+        router, storage = self._router, self._router.floor.storage
+        least_m = np.abs(self._storage_x - router.bounding_x[node]) + np.abs(self._storage_y - router.bounding_y[node])
+        done_m, count = -1.0, _FIRST_PLACES
+        while done_m < math.inf:
+            within_m = np.partition(least_m, count)[count] if count < len(storage) else math.inf
+            near = storage[least_m <= within_m]
+            metres = router.matrix([node], near)[0]
+            is_next = (metres > done_m) & (metres <= within_m)
+            yield from near[is_next][np.argsort(metres[is_next], kind="stable")].tolist()
+            done_m, count = within_m, 4 * count
 
     def _new_place(self, item: int) -> int:
         if item not in self._unused:
@@ -108,7 +122,7 @@ class PalletStore:
         return self._now(next(self._unused[item]))
 
     def _now(self, node: int) -> int:
-        return self._moved.get(node, node)
+        return self._moved.get(node, node) if self._moved else node
 
     def _outwards(self, slot: int) -> Iterator[int]:
         for node in self._by_distance(slot):

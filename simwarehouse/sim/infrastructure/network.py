@@ -236,7 +236,7 @@ class Network:
         station = self.open.nearest(node)
         if not self._motion.blocks.extra_m(node, station.node):
             return self._motion.seconds(model, node, station.node)
-        return min(self.drive_s(model, node, each) for each in self.open.stations)
+        return min([self.drive_s(model, node, each) for each in self.open.stations])
 
     def choose(self, robot: Robot) -> Station | None:
         """The open station with the least travel plus expected wait, of those that the robot would live to use.

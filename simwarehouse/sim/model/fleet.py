@@ -49,15 +49,10 @@ def energies_now(robots: list[Robot]) -> Floats:
 
 
 def used_now(robots: list[Robot]) -> Floats:
-    """What each robot has used so far. Its `used_wh` includes what is booked ahead."""
     used_wh = np.empty(len(robots))
     row: FloatRow = row_of(used_wh)
     for position in range(len(robots)):
-        robot = robots[position]
-        if robot.env.now < robot.ahead_until_s:
-            row[position] = robot.used_wh + (robot.energy_wh - robot.energy_now())
-        else:
-            row[position] = robot.used_wh + robot.wh_per_s * (robot.env.now - robot.clock_s)
+        row[position] = robots[position].used_now()
     return used_wh
 
 

@@ -147,6 +147,12 @@ class Robot:
         energy_wh = self.energy_wh - self.wh_per_s * (self.env.now - self.clock_s)
         return energy_wh if self.gain_wh is None else energy_wh + float(self.gain_wh())
 
+    def used_now(self) -> float:
+        """The energy that it has used so far. `used_wh` includes what is booked ahead."""
+        if self.env.now < self.ahead_until_s:
+            return self.used_wh + (self.energy_wh - self.energy_now())
+        return self.used_wh + self.wh_per_s * (self.env.now - self.clock_s)
+
     def spend(self, activity: int, wh_per_s: float, seconds: float, interruptible: bool = False) -> Event:
         """The end of some seconds at one draw, or `BatteryEmpty` at the instant that the battery is empty.
 

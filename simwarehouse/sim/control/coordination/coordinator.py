@@ -1,10 +1,7 @@
 """Puts the policy's parts together, and decides who goes charging before it has to."""
 
 import math
-from collections.abc import Iterator
 from itertools import islice
-
-import numpy as np
 
 from simwarehouse.sim.control.backlog import Backlog
 from simwarehouse.sim.control.coordination.levels import SafeLevels
@@ -14,7 +11,7 @@ from simwarehouse.sim.control.coordination.recall import Recall
 from simwarehouse.sim.control.coordination.turns import Turns
 from simwarehouse.sim.control.dispatch import Dispatcher
 from simwarehouse.sim.control.outlook import Outlook
-from simwarehouse.sim.engine.clock import Clock
+from simwarehouse.sim.engine.clock import Clock, ReusableTimeout
 from simwarehouse.sim.infrastructure.network import ChargersEverywhere, Network
 from simwarehouse.sim.infrastructure.stations import Station
 from simwarehouse.sim.model.robot import IDLE, TRAFFIC, TRAVEL, Process, Robot, RobotModel
@@ -65,9 +62,13 @@ class ChargeCoordinator:
         dispatcher.blocks = self._motion.blocks
         self._motion.blocks.watchers.append(dispatcher.reconsider)
 
-    def watch(self) -> Process[None]:
+    def start(self) -> None:
+        timeout = ReusableTimeout(self._env)
+        timeout.tie(self._watch(timeout))
+
+    def _watch(self, timeout: ReusableTimeout) -> Process[None]:
         while True:
-            yield self._env.timeout(self.pressure.step_s)
+            yield self._env.after(timeout, self.pressure.step_s)
             self.pressure.step(self._env.now)
             self._start_wh.clear()
             self._recall.reconsider()
@@ -115,7 +116,7 @@ class ChargeCoordinator:
         if energy_wh > level_wh + ROUNDING_WH:
             return None, level_wh, math.inf
         # In a busy fleet a job is likely to come soon, and would call the robot back.
-        due_s = since_s + pressure.visit_s * pressure.busy_share**2
+        due_s = since_s + pressure.visit_s * (pressure.busy_share * pressure.busy_share)
         if due_s > robot.clock_s + ROUNDING_S and (
             energy_wh >= self.levels.at(model, robot.node) + pressure.repaying_wh(model)
         ):
@@ -162,25 +163,25 @@ class ChargeCoordinator:
                 return station
         return None
 
-    def _around(self, robot: Robot) -> Iterator[Station]:
+    def _around(self, robot: Robot) -> list[Station]:
         """The nearest open station, and then those that may be within a hop of being so, the nearer first."""
         stations, model, node = self._network.of(robot.model).open, robot.model, robot.node
-        if not stations.stations:
-            return
-        nearest, metres = stations.nearest(node), stations.metres(node)
-        yield nearest
-        if len(stations.stations) > 1:
-            others = stations.around(node, metres + self._hop_m) if not self._motion.blocks.count else stations.stations
-            others = [each for each in others if each is not nearest]
-            yield from sorted(others, key=lambda each: self._network.drive_s(model, node, each))
+        if len(stations.stations) <= 1:
+            return stations.stations
+        nearest, within_m = stations.nearest(node), stations.metres(node) + self._hop_m
+        others = stations.stations if self._motion.blocks.count else stations.around(node, within_m)
+        if len(others) == 1:
+            return [nearest]
+        drives_s = {each: self._network.drive_s(model, node, each) for each in others if each is not nearest}
+        return [nearest, *sorted(drives_s, key=drives_s.__getitem__)]
 
     def _suits(self, robot: Robot, station: Station) -> bool:
         """Whether an early charge here is worth the drive."""
         model, network, energy_wh = robot.model, self._network.of(robot.model), robot.energy_now()
         if network is not self._network and not (network.serves(station) and network.open_bays):
             return False
-        drive_s = network.drive_s(model, robot.node, station)
-        if drive_s == math.inf or (drive_s - network.nearest_s(model, robot.node)) * model.speed_mps > self._hop_m:
+        drive_s, nearest_s = network.drive_s(model, robot.node, station), network.nearest_s(model, robot.node)
+        if drive_s == math.inf or (drive_s - nearest_s) * model.speed_mps > self._hop_m:
             return False
         drive_wh = drive_s * model.drive_wh_per_s
         extra_wh = drive_wh - drive_s * model.idle_wh_per_s
@@ -197,26 +198,39 @@ class ChargeCoordinator:
         if self._backlog.heap or not self._wanting:
             return
         now_s, stations = self._env.now, self._network.open.stations
-        wanting = _emptiest_first(list(self._wanting))
-        self._wanting = dict.fromkeys(wanting)
+        wanting = _emptiest_first(waiting := list(self._wanting))
+        if wanting != waiting:
+            self._wanting = dict.fromkeys(wanting)
         if self._everywhere:
             for robot in wanting:
                 self._offer(robot, self._network.station_at(robot.node))
             return
-        openings = {each: self.queues.openings(each, now_s + self.pressure.visit_s / 2) for each in stations}
-        tries, added = 4 * sum(map(len, openings.values())), 0
+        time_s = now_s + self.pressure.visit_s / 2
+        openings: dict[Station, list[float]] = {}
+        tries = added = 0
+        for station in stations:
+            if found := self.queues.openings(station, time_s):
+                openings[station] = found
+                tries += 4 * len(found)
         for robot in wanting[:tries]:
-            share = _share(robot)
-            for station in self._around(robot):
-                if (found := openings[station]) and share <= found[-1]:
-                    adds = found[-1] == math.inf
-                    if self._has_room(added if adds else -1) and self._suits(robot, station):
-                        found.pop()
-                        added += adds
-                        self._offer(robot, station)
-                        break
-            if not [each for each in openings.values() if each and share <= each[-1]]:
+            share, is_possible = _share(robot), False
+            for found in openings.values():
+                is_possible = is_possible or self._may_take(found, share, added)
+            if not is_possible:
                 return
+            for station in self._around(robot):
+                if (
+                    station in openings
+                    and self._may_take(openings[station], share, added)
+                    and self._suits(robot, station)
+                ):
+                    added += openings[station].pop() == math.inf
+                    self._offer(robot, station)
+                    break
+
+    def _may_take(self, openings: list[float], share: float, added: int) -> bool:
+        """Whether a robot may have the last of a station's openings, after so many have been sent to free bays."""
+        return bool(openings) and share <= openings[-1] and self._has_room(added if openings[-1] == math.inf else -1)
 
     def _offer_spare(self, station: Station) -> None:
         if self._everywhere or self._backlog.heap:
@@ -246,8 +260,15 @@ class ChargeCoordinator:
 def _emptiest_first(robots: list[Robot]) -> list[Robot]:
     """Those that are idle, by the share of its target that each holds."""
     idle = [robot for robot in robots if robot.activity == IDLE]
-    shares = np.array([_share(robot) for robot in idle])
-    return [idle[position] for position in shares.argsort(kind="stable").tolist()]
+    last = -math.inf
+    for robot in idle:  # idle robots run down together, so most often they are still in order
+        if (share := _share(robot)) < last:
+            break
+        last = share
+    else:
+        return idle
+    shares = [_share(robot) for robot in idle]
+    return [idle[place] for place in sorted(range(len(idle)), key=shares.__getitem__)]
 
 
 def _share(robot: Robot) -> float:

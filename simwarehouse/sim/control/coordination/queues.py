@@ -74,7 +74,9 @@ class BayQueues:
         """For each bay that nobody is coming for: the most, as a share of its target, that a robot may hold if it is
         to come for that bay at this time. The lowest is first."""
         turns, now_s = self._turns, self._env.now
-        found = [math.inf] * max(station.spare_bays, 0)
+        spare: int = station.spare_bays
+        found = [math.inf] * max(spare, 0)
+        robot: Robot
         for robot in () if turns.swaps else station.queue.served:
             turn = turns.of(robot)
             if turn.yield_s <= time_s or turn.share_at(time_s) >= 1:
@@ -82,7 +84,7 @@ class BayQueues:
             elif turn.settled_s <= time_s and robot.job is None:
                 found.append(turn.share_at(now_s) - _MUCH_EMPTIER)
         found.sort()
-        return found[: max(len(found) + min(station.spare_bays, 0), 0)]
+        return found[: max(len(found) + min(spare, 0), 0)]
 
     def _past_turn(self, holders: list[Robot]) -> Robot | None:
         """The fullest robot that has had its turn."""

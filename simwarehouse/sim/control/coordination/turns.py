@@ -78,6 +78,8 @@ class Turns(dict[Robot, Turn]):
         return best
 
     def fullest_first(self, robots: list[Robot]) -> list[Robot]:
+        if len(robots) <= 1:
+            return robots
         shares = {robot: -self.of(robot).share_at(self._env.now) for robot in robots}
         return sorted(robots, key=shares.__getitem__)
 

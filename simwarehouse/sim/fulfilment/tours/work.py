@@ -93,7 +93,10 @@ class Tours(Work):
             backlog.network,
             backlog.blocks,
         )
-        self._settings = settings = scenario.tours
+        settings = scenario.tours
+        self._most: int = settings.lines
+        self._pick_s: float = settings.pick_s
+        self._unload_s: float = settings.unload_s
         self._backlog, self._ranks, self._workstations, self._outlook = backlog, ranks, workstations, outlook
         backlog.tours, self._router = self, outlook.timed_router
         self._waiting = WaitingLines(workload, ranks, self._router, settings.lines, scenario.dispatch.pile_on)
@@ -111,7 +114,7 @@ class Tours(Work):
         self._alone: set[int] = set()
         self._asked_for_relays: set[int] = set()
         models = [robot.model for robot in outlook.robots]
-        self._weakest = min(list(filter(outlook.abilities.can_tour, models)) or models, key=_range_m)
+        self._weakest: RobotModel = min(list(filter(outlook.abilities.can_tour, models)) or models, key=_range_m)
 
     def add(self, lines: list[int]) -> None:
         self._waiting.add(lines)
@@ -125,7 +128,7 @@ class Tours(Work):
             return False
         lines = waiting.batch(self._blocks.parts() if self._blocks.count else None)
         seed = lines[0]
-        nearest = self._nearest(waiting.node_of[seed])
+        nearest: Workstation = self._nearest(waiting.node_of[seed])
         if seed in self._alone:
             del lines[1:]
         if (workstation := self._workstation_for(lines, nearest, balanced=seed not in self._alone)) is None:
@@ -184,7 +187,7 @@ class Tours(Work):
         self._waiting.move(place, to)
 
     def service_s(self, stop: Stop) -> float:
-        return self._settings.unload_s
+        return self._unload_s
 
     def give_up(self, job: Job) -> Iterator[int]:
         """Only a line that no robot can fetch on its own is lost."""
@@ -196,7 +199,7 @@ class Tours(Work):
 
     def _keep_places(self, lines: list[int], stops: tuple[Stop, ...] | None = None) -> None:
         """Add places until the waiting lines would fit. These lines and stops are the estimate of each."""
-        backlog, most, ranks = self._backlog, self._settings.lines, self._ranks
+        backlog, most, ranks = self._backlog, self._most, self._ranks
         rank = min([ranks[line] for line in lines]) if ranks else 0.0
         while self._places * most < len(self._waiting.keys):
             if stops is None:
@@ -215,7 +218,7 @@ class Tours(Work):
         if not (nearest.robots or blocks.count) and nearest.max_robots:
             return nearest
         # The robots that are bound for a workstation now hold this one up only if they outlast its own tour.
-        tour_s = len(lines) * self._settings.pick_s + 2 * self._router.distance(node, nearest.node) / speed_mps
+        tour_s = len(lines) * self._pick_s + 2 * self._router.distance(node, nearest.node) / speed_mps
         if nearest.robots < nearest.max_robots and nearest.robots * nearest.delay_s <= tour_s and not blocks.count:
             return nearest
         free = [each for each in self._workstations if each.robots < each.max_robots]
@@ -229,7 +232,7 @@ class Tours(Work):
 
     def _stops(self, lines: list[int], workstation: Workstation) -> tuple[Stop, ...]:
         """The stops for a robot that starts at the workstation, as most do."""
-        node_of, pick_s = self._waiting.node_of, self._settings.pick_s
+        node_of, pick_s = self._waiting.node_of, self._pick_s
         at: dict[int, Stop] = {}
         for line in lines:
             if (stop := at.get(node := node_of[line])) is None:
@@ -239,7 +242,7 @@ class Tours(Work):
             else:
                 stop.seconds += pick_s
         # An estimate counts a workstation's time for each line.
-        last = Stop(workstation.node, False, False, self._settings.unload_s / len(lines), True, workstation)
+        last = Stop(workstation.node, False, False, self._unload_s / len(lines), True, workstation)
         stops = (*at.values(), last)
         return self._routed(workstation.node, stops) if len(at) > 1 else stops
 
