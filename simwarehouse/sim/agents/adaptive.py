@@ -88,7 +88,8 @@ class AdaptiveAgent(OnlineAgent):
     def _build_beside(self, sites: list[int], reason: str, planner: Planner) -> bool:
         """On a floor so large that the drive takes much of a charge, the further station goes where it saves most."""
         stations = planner.stations
-        if self._is_linked or not sites or any(stations[site].bays < stations[site].max_bays for site in sites):
+        has_room = any(stations[site].bays < stations[site].max_bays for site in sites)
+        if self._is_linked or has_room or not (sites and working(planner)):
             return super()._build_beside(sites, reason, planner)
         visits = planner.charge_visits() or dict.fromkeys(planner.work_sites, 1.0)
         rates, gaps_m = np.array(list(visits.values())), _gaps_m(list(visits), planner)
