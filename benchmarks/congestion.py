@@ -57,7 +57,7 @@ def main() -> None:
                 )
                 print(f"{robots:6}{free:8,.0f}{made:10,.0f}{pibt:8,}{made / pibt:8.0%}", flush=True)
                 failed |= robots <= UP_TO_ROBOTS and made < LEAST_SHARE * pibt
-    sys.exit(failed)
+    sys.exit(int(failed))
 
 
 if __name__ == "__main__":
