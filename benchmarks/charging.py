@@ -1,6 +1,6 @@
 """Prints the tables of docs/charging.md: `coordinated` against the other policies, on the same stations.
 
-Name sections to run only those: `named`, `bays`, `generated`. It takes about six minutes of one core.
+Name sections to run only those: `named`, `bays`, `generated`. It takes about 150 s of CPU.
 """
 
 import sys
