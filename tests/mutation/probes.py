@@ -27,7 +27,7 @@ def add_probes(root, files):
     def visit(node, lines, in_function):
         nonlocal count
         if isinstance(node, ast.FunctionDef):
-            if any(ast.unparse(each) == "compiled" for each in node.decorator_list):
+            if any(ast.unparse(each) in ("compiled", "compiled_part") for each in node.decorator_list):
                 return
             in_function = True
         for field in ("body", "orelse", "finalbody", "handlers", "cases"):
