@@ -22,6 +22,12 @@ def test_robots_that_are_pushed_together_do_not_overfill_a_door(tmp_path):
     check(simulate(fuzz_scenario(27, tmp_path)))
 
 
+def test_a_robot_sets_off_on_no_shorter_route_that_its_charge_would_not_cover(tmp_path):
+    """In this scenario one that took such a route would give the tour up at its first shelf, before any pick."""
+    trips = simulate(fuzz_scenario(315, tmp_path)).trips
+    assert not ((trips.outcome == "dropped") & (trips.end_s - trips.assigned_s <= 1.001)).any()
+
+
 @pytest.mark.parametrize("seed", range(20, 24))
 def test_an_agent_that_acts_at_random_keeps_them_too(seed, tmp_path):
     check(simulate(fuzz_scenario(seed, tmp_path), agent=Meddler()))

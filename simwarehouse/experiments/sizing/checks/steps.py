@@ -50,7 +50,7 @@ class Sizing:
             self._confirm(self.plan)
 
     def add_for_traffic(self, plan: SizingPlan) -> None:
-        self.stage("Checking in traffic (slower, and its first use compiles for half a minute)")
+        self.stage("Checking in traffic (slower, and its first use compiles for up to half a minute)")
         self.traffic = check_traffic(self.search, plan, self.seeds[:_SLOW_SEEDS])
         if self.traffic.plan != plan:
             self.plan = self.traffic.plan

@@ -9,6 +9,7 @@ from simwarehouse.sim.engine.nearby import NearestSet
 from simwarehouse.sim.model.robot import WORKSTATION_QUEUE, Process, Robot, VisitCancelled
 from simwarehouse.units import ROUNDING_S, ROUNDING_WH
 
+_LEAST_WAIT_S = 1.0
 _OLDEST_EVERY = 10
 
 
@@ -40,8 +41,11 @@ class Pickers:
             self._send(picker, robot)
         else:
             self._waiting.add(robot, robot.node)
+        since_s = robot.env.now
         while (there_s := self._called.get(robot, (0, np.inf))[1]) > robot.env.now + ROUNDING_S:
             if robot.energy_wh <= level_wh + ROUNDING_WH and robot.model.idle_wh_per_s:
+                if robot.env.now == since_s:  # or a policy could give it the same tour for ever, with no time passing
+                    yield from robot.wait(WORKSTATION_QUEUE, 0.0, since_s + _LEAST_WAIT_S)
                 raise VisitCancelled
             yield from robot.wait(WORKSTATION_QUEUE, max(level_wh, 0.0), there_s)
 

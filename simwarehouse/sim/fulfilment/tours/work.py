@@ -18,6 +18,7 @@ from simwarehouse.sim.infrastructure.network import Network
 from simwarehouse.sim.model.jobs import Job, Load, Stop, Work, Workstation
 from simwarehouse.sim.model.robot import Robot, RobotModel
 from simwarehouse.sim.movement.blocks import Blocks
+from simwarehouse.units import ROUNDING_WH
 
 _TOUR = TRIP_KINDS.index("tour")
 _MOST_OF_A_CHARGE = 0.8  # the rest is for waits, which the plan of a tour cannot know
@@ -154,11 +155,16 @@ class Tours(Work):
         return True
 
     def begin(self, robot: Robot, job: Job) -> Tour | None:
-        """The job, if it is a tour. It is routed again from where the robot is, unless charging stops fix its route."""
+        """The job, if it is a tour. It is routed again from where the robot is, if its charge allows that."""
         if not isinstance(job, Tour):
             return None
         if len(job.stops) > 2 and job.charge_stops is None and robot.node != job.workstation.node:
-            job.stops = self._routed(robot.node, job.stops)
+            judged, judged_wh = job.stops, self._outlook.job_wh(robot, job)
+            job.stops = self._routed(robot.node, judged)
+            # A shorter route can take more energy, as the robot is loaded sooner.
+            takes_more = self._outlook.job_wh(robot, job) > judged_wh + ROUNDING_WH
+            if takes_more and (not self._outlook.can_go(robot, job) or job.charge_stops is not None):
+                job.stops, job.charge_stops = judged, None
             job.pod.pickup.node = job.stops[0].node
         job.pickers = self._pickers
         return job

@@ -116,6 +116,17 @@ def test_a_far_robot_gets_a_picker_though_near_ones_keep_coming(tmp_path):
     assert result.lines.completed_s[3] < result.lines.completed_s.median()
 
 
+def test_time_passes_for_a_robot_that_is_sent_again_and_again_on_a_tour_that_it_must_give_up(tmp_path):
+    """It stands at the shelf with 8 Wh. To unload 5 m away and keep half its reserve of 10, it needs 10."""
+    (tmp_path / "rash.py").write_text(
+        "class Rash:\n    plans_ahead = True\n\n    def charge_below_wh(self, robot, job, outlook):\n        return 0\n"
+    )
+    settings = {"tours__pickers": 1, "tours__walk_mps": 0.001, "fleet__battery__idle_w": 36, "duration": 3.5}
+    policy = {"charging__policy": f"{tmp_path / 'rash.py'}:Rash", "charging__reserve": "10%"}
+    result = run(tmp_path, TWO_SHELVES, [(0, 5)], starts=[5], fleet__initial_charge="8%", **settings, **policy)
+    assert result.trips.assigned_s.tolist() == [0, 1, 2, 3]
+
+
 def test_a_robot_leaves_to_charge_if_no_picker_comes_in_time(tmp_path):
     settings = {"tours__pickers": 1, "tours__walk_mps": 0.001, "fleet__battery__idle_w": 1000}
     result = run(tmp_path, TWO_SHELVES, [(0, 5)], **settings)
