@@ -53,8 +53,8 @@ def warm_up():
     import simwarehouse
 
     hindered = {"fleet.acceleration_mps2": 1, "fleet.turn_s": 1, "faults.random_blocks.every": 100}
-    for traffic in ("free", "lanes"):
-        for changes in ({}, hindered):
+    for traffic in ("free", "lanes", "physical"):
+        for changes in ({}, hindered, {"dispatch.mode": "tours"}):
             settings = {"duration": "20min", "traffic.model": traffic, **changes}
             simwarehouse.run(simwarehouse.load_scenario("demo", settings))
 
